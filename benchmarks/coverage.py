@@ -6,7 +6,6 @@ from itertools import pairwise
 
 import numpy as np
 
-from calibrate._work import Work, workers
 from calibrate.campaign.published import published
 from calibrate.coupons.crack import Crack
 from calibrate.coupons.curve import Curve
@@ -22,6 +21,7 @@ from calibrate.hardening.space import Settings, values_of
 from calibrate.hardening.uncertainty import assess_uncertainty
 from calibrate.plasticity.law import pack
 from calibrate.plasticity.uniaxial import uniaxial
+from calibrate.runtime.work import Work, workers
 from calibrate.specimens.meshing import COARSE
 from calibrate.specimens.shapes import GroovedPlate, NotchedRound
 

@@ -1,13 +1,13 @@
 """How far each of the demo's predicted cracks really moves when the elements are halved."""
 
 import calibrate
-from calibrate._work import workers
 from calibrate.campaign.fracture_stage import MESH_LIMIT, steel_of
 from calibrate.campaign.loaded import load_campaign
 from calibrate.campaign.published import published
 from calibrate.fracture.case import Case, cases_of
 from calibrate.fracture.models import MODELS
 from calibrate.fracture.prediction import carry_on, crossing, mesh_shift, predict
+from calibrate.runtime.work import workers
 
 TRUTH = published("SN490B")
 SETTINGS = MODELS["swdm"], TRUTH.damage_values(), 0.0

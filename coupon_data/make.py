@@ -9,7 +9,6 @@ from pathlib import Path
 
 import numpy as np
 
-from calibrate._cache import Cache
 from calibrate.campaign.fracture_stage import steel_of
 from calibrate.campaign.published import published
 from calibrate.coupons.crack import Crack
@@ -18,6 +17,7 @@ from calibrate.fracture.hardness import PUBLISHED
 from calibrate.fracture.models import MODELS
 from calibrate.fracture.observation import observe
 from calibrate.fracture.prediction import carry_on, crossing
+from calibrate.runtime.cache import Cache
 from calibrate.specimens.shapes import SHAPES
 
 FOLDER = Path(__file__).parent

@@ -10,7 +10,6 @@ from simulated import write
 import calibrate
 from benchmarks.coverage import BARS, DAMAGE, LAW, CrackSimulator
 from calibrate import InputError
-from calibrate._work import Work
 from calibrate.coupons.crack import Crack
 from calibrate.fracture.damage import SpecimenDamage
 from calibrate.fracture.fit import base_weights, fit_fracture
@@ -18,6 +17,7 @@ from calibrate.fracture.likelihood import Likelihood, log_probability_between
 from calibrate.fracture.models import MODELS
 from calibrate.fracture.observation import observe
 from calibrate.fracture.probes import probes_of
+from calibrate.runtime.work import Work
 from calibrate.specimens.meshing import mesh_of
 from calibrate.specimens.shapes import NotchedRound
 from calibrate.specimens.simulation import Simulation

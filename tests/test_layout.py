@@ -7,6 +7,7 @@ import calibrate
 
 # A package imports only from those before it.
 LAYERS = [
+    "runtime",
     "coupons",
     "plasticity",
     "specimens",

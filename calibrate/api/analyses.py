@@ -8,8 +8,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from calibrate._arrays import FloatArray
-from calibrate._files import write_together
 from calibrate.api.display import PathLike, Shown, frame_of
 from calibrate.api.parameters import ParameterSource, load_parameters
 from calibrate.campaign.edge import read_hardness
@@ -21,6 +19,8 @@ from calibrate.export.tables import Rows, csv_bytes
 from calibrate.fracture.assessment import AssessmentData, assess_histories
 from calibrate.fracture.coffin_manson import FatigueCurve, fit_coffin_manson
 from calibrate.fracture.models import MODELS
+from calibrate.runtime.arrays import FloatArray
+from calibrate.runtime.files import write_together
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

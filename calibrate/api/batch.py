@@ -10,13 +10,13 @@ from typing import Any
 
 import pandas as pd
 
-from calibrate._files import check_writable, safe_name, write_atomically
 from calibrate._version import __version__
-from calibrate._work import core_count
 from calibrate.api.campaign import load
 from calibrate.api.display import PathLike, ProgressChoice, frame_of, progress_for
 from calibrate.errors import CalibrateError, InputError
 from calibrate.export.tables import as_csv
+from calibrate.runtime.files import check_writable, safe_name, write_atomically
+from calibrate.runtime.work import core_count
 
 Row = dict[str, Any]
 Task = tuple[str, str, int, int]  # the campaign, its folder for results, the seed and the cores

@@ -9,9 +9,6 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from calibrate._cache import Arrays, Cache
-from calibrate._files import check_writable, safe_name, write_atomically, write_together
-from calibrate._work import Work, workers
 from calibrate.api.display import PathLike, ProgressChoice, Shown, frame_of, progress_for
 from calibrate.api.inspection import curve_frame
 from calibrate.api.parameters import ParameterSource, load_parameters
@@ -28,6 +25,9 @@ from calibrate.export.tables import Rows, as_csv
 from calibrate.fracture.models import MODELS
 from calibrate.plasticity.law import PLAIN, UPDATED
 from calibrate.report.outputs import refuse_overwriting, save_result
+from calibrate.runtime.cache import Arrays, Cache
+from calibrate.runtime.files import check_writable, safe_name, write_atomically, write_together
+from calibrate.runtime.work import Work, workers
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

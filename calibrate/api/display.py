@@ -9,9 +9,9 @@ from typing import Any
 
 import pandas as pd
 
-from calibrate._kernel import on_compile
-from calibrate._work import Progress
 from calibrate.export.tables import Rows, cell_text
+from calibrate.runtime.kernel import on_compile
+from calibrate.runtime.work import Progress
 
 PathLike = str | os.PathLike[str]
 ProgressChoice = bool | Callable[[str, float], None]

@@ -9,8 +9,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from calibrate._arrays import FloatArray
-from calibrate._files import write_atomically
 from calibrate.api.display import PathLike, Shown, frame_of
 from calibrate.campaign.documents import read_json, validated
 from calibrate.campaign.parameters import ParameterFile
@@ -23,6 +21,8 @@ from calibrate.export.tables import Rows, parameter_rows
 from calibrate.fracture.conversion import converted
 from calibrate.plasticity.law import pack
 from calibrate.plasticity.uniaxial import uniaxial
+from calibrate.runtime.arrays import FloatArray
+from calibrate.runtime.files import write_atomically
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

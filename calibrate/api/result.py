@@ -6,8 +6,6 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from calibrate._files import check_writable, write_atomically
-from calibrate._work import Work
 from calibrate.api.display import PathLike, ProgressChoice, Shown, frame_of, progress_for
 from calibrate.api.parameters import Parameters
 from calibrate.campaign.documents import read_json, validated
@@ -15,6 +13,8 @@ from calibrate.campaign.result import ResultData
 from calibrate.errors import InputError, located, suggestion
 from calibrate.export.tables import Rows, coupon_rows, crack_rows
 from calibrate.report.outputs import RESULT_FILE, pictures_of, plots_of, save_result
+from calibrate.runtime.files import check_writable, write_atomically
+from calibrate.runtime.work import Work
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -16,7 +16,7 @@ import tomli_w
 
 import calibrate
 from calibrate import InputError
-from calibrate._files import safe_name, write_atomically
+from calibrate.runtime.files import safe_name, write_atomically
 
 FORMAT = 1
 MAX_FILES = 2000

@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from calibrate._arrays import BoolArray
 from calibrate.campaign.parameters import GasCutConstants
 from calibrate.campaign.result import HardnessResult
 from calibrate.campaign.schema import GasCut
 from calibrate.coupons.traverse import read_pairs, read_traverse
 from calibrate.errors import located
 from calibrate.fracture.hardness import PUBLISHED, find_layer, fit_correlation
+from calibrate.runtime.arrays import BoolArray
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from calibrate._work import Work
 from calibrate.campaign.coupon import Coupon
 from calibrate.campaign.loaded import LoadedCampaign
 from calibrate.campaign.parameters import FractureConstants, GasCutConstants, ParameterFile
@@ -27,6 +26,7 @@ from calibrate.fracture.likelihood import Likelihood, probability
 from calibrate.fracture.models import LEAST_SAFE_BETA, MODELS
 from calibrate.fracture.observation import Observation
 from calibrate.fracture.prediction import mesh_shift, predict
+from calibrate.runtime.work import Work
 from calibrate.specimens.shapes import Smooth
 
 MESH_LIMIT = 0.05  # of a predicted crack's travel

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from calibrate._work import Work
 from calibrate.campaign.documents import validated
 from calibrate.campaign.loaded import LoadedCampaign
 from calibrate.campaign.parameters import HardeningConstants
@@ -13,6 +12,7 @@ from calibrate.hardening.fit import HardeningFit, fit_hardening
 from calibrate.hardening.space import Settings, values_of
 from calibrate.hardening.uncertainty import MIN_COUPONS, NOT_IDENTIFIED, assess_uncertainty
 from calibrate.plasticity.law import PLAIN, STRAIN_GRID, UPDATED, Law
+from calibrate.runtime.work import Work
 
 
 def run_hardening(campaign: LoadedCampaign, seed: int, work: Work) -> HardeningFit | None:

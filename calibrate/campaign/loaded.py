@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
-from calibrate._files import safe_name
 from calibrate.campaign.coupon import Coupon, load_coupon
 from calibrate.campaign.documents import read_toml, validated
 from calibrate.campaign.edge import Edge, read_edge
@@ -17,6 +16,7 @@ from calibrate.errors import InputError, located, suggestion
 from calibrate.fracture.models import MODELS
 from calibrate.hardening.space import Settings
 from calibrate.plasticity.law import UPDATED
+from calibrate.runtime.files import safe_name
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,7 @@ from importlib.metadata import version
 
 import numpy as np
 
-from calibrate._arrays import FloatArray
-from calibrate._cache import key_of
 from calibrate._version import __version__
-from calibrate._work import Work
 from calibrate.campaign.checks import check_coupon
 from calibrate.campaign.coupon import Coupon
 from calibrate.campaign.fracture_stage import check_edges, run_fracture, steel_of
@@ -20,6 +17,9 @@ from calibrate.campaign.summaries import coupon_result, rounded
 from calibrate.errors import InputError
 from calibrate.fracture.case import Steel
 from calibrate.plasticity.law import STEEL_MODULUS
+from calibrate.runtime.arrays import FloatArray
+from calibrate.runtime.cache import key_of
+from calibrate.runtime.work import Work
 
 POOR_FIT = 10.0  # % of error in one coupon
 _LIBRARIES = ("numpy", "scipy", "numba", "pyswarms", "statsmodels")

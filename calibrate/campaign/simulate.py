@@ -5,8 +5,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from calibrate._arrays import FloatArray
-from calibrate._work import Work
 from calibrate.campaign.coupon import Coupon
 from calibrate.campaign.fracture_stage import check_edges, steel_of
 from calibrate.campaign.loaded import LoadedCampaign
@@ -17,6 +15,8 @@ from calibrate.errors import InputError, located
 from calibrate.fracture.case import Steel
 from calibrate.plasticity.law import Law, pack
 from calibrate.plasticity.uniaxial import uniaxial
+from calibrate.runtime.arrays import FloatArray
+from calibrate.runtime.work import Work
 from calibrate.specimens.history import History
 from calibrate.specimens.meshing import STANDARD, mesh_of
 from calibrate.specimens.shapes import Smooth

@@ -4,11 +4,11 @@ import json
 import re
 from pathlib import Path
 
-from calibrate._files import safe_name
 from calibrate.campaign.inspection import Findings, inspect_file
 from calibrate.campaign.schema import MAX_COUPONS
 from calibrate.coupons.traverse import read_traverse
 from calibrate.errors import InputError
+from calibrate.runtime.files import safe_name
 
 _SUFFIXES = {
     ".csv",

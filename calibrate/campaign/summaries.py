@@ -4,13 +4,13 @@ from dataclasses import asdict
 
 import numpy as np
 
-from calibrate._arrays import FloatArray
 from calibrate.campaign.coupon import Coupon
 from calibrate.campaign.result import CouponResult, CurveData, DamageMap, GroupResult
 from calibrate.coupons.curve import Curve, Note
 from calibrate.fracture.case import Case
 from calibrate.fracture.likelihood import probability
 from calibrate.fracture.prediction import Prediction
+from calibrate.runtime.arrays import FloatArray
 
 _PLOTTED_ROWS = 3000
 

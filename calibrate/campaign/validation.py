@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from calibrate._work import Work
 from calibrate.campaign.fracture_stage import can_fit, simulate_cases, steel_of
 from calibrate.campaign.hardening_stage import hardening_section, run_hardening
 from calibrate.campaign.loaded import LoadedCampaign
@@ -21,6 +20,7 @@ from calibrate.fracture.likelihood import Likelihood
 from calibrate.fracture.models import Values
 from calibrate.fracture.prediction import carry_on, crossing
 from calibrate.hardening.fit import held_out_errors
+from calibrate.runtime.work import Work
 
 Rows = list[dict[str, Any]]
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from calibrate._arrays import FloatArray
 from calibrate.coupons.curve import Curve
+from calibrate.runtime.arrays import FloatArray
 
 _DROP = 0.12  # of the peak: more than the load relaxes in a hold
 _SUDDEN_LOSS = 0.07  # of the peak, in one cycle

@@ -7,10 +7,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from calibrate._arrays import FloatArray, IntArray
 from calibrate.coupons.loading import excursion_ends
 from calibrate.coupons.record import Channel, Record
 from calibrate.errors import InputError
+from calibrate.runtime.arrays import FloatArray, IntArray
 
 Kind = Literal["force", "engineering", "true"]
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from calibrate._arrays import FloatArray, IntArray
+from calibrate.runtime.arrays import FloatArray, IntArray
 
 _BLOCK = 32
 

@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from calibrate._arrays import FloatArray
 from calibrate._version import __version__
 from calibrate.campaign.parameters import ParameterFile
 from calibrate.coupons.units import INCH, LBF, PSI
 from calibrate.errors import InputError
 from calibrate.fracture.models import MODELS
 from calibrate.plasticity.law import Law
+from calibrate.runtime.arrays import FloatArray
 
 _DENSITY = 7850.0  # kg/m3
 

@@ -4,11 +4,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from calibrate._arrays import FloatArray
 from calibrate.export.abaqus import abaqus, calculix
 from calibrate.export.card import Card, comments, number, numbers
 from calibrate.plasticity.law import pack
 from calibrate.plasticity.uniaxial import uniaxial
+from calibrate.runtime.arrays import FloatArray
 
 CYCLIC, MONOTONIC = (0.01, -0.01, 0.03, -0.03, 0.05), (0.05,)
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from calibrate._cache import Cache, key_of
 from calibrate.errors import SolverError, located
 from calibrate.fracture.observation import Observation
 from calibrate.plasticity.law import Law
+from calibrate.runtime.cache import Cache, key_of
 from calibrate.specimens.history import History
 from calibrate.specimens.mesh import Mesh
 from calibrate.specimens.meshing import STANDARD, mesh_of

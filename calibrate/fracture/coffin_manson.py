@@ -11,10 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import stats
 
-from calibrate._arrays import BoolArray, FloatArray
 from calibrate.errors import InputError
 from calibrate.fracture.estimator import Estimator
 from calibrate.fracture.models import Constant, Values
+from calibrate.runtime.arrays import BoolArray, FloatArray
 
 _CONSTANTS = {
     "coefficient": Constant(math.nan, 1e-5, 1e3),

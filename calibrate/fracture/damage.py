@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from calibrate._arrays import BoolArray, FloatArray
 from calibrate.fracture.flow import Flow, flow_of
 from calibrate.fracture.models import Model, Values
 from calibrate.fracture.probes import Probes, probes_of
+from calibrate.runtime.arrays import BoolArray, FloatArray
 from calibrate.specimens.history import History
 from calibrate.specimens.mesh import Mesh
 

@@ -9,9 +9,9 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import chdtri, ndtri, stdtrit
 
-from calibrate._arrays import FloatArray
-from calibrate._level import LEVEL
 from calibrate.fracture.models import Constant, Values
+from calibrate.runtime.arrays import FloatArray
+from calibrate.runtime.level import LEVEL
 
 _ON_BOUND = 1e-4
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from calibrate._arrays import FloatArray
-from calibrate._work import Work
 from calibrate.fracture.damage import LAYER_C, trial_values
 from calibrate.fracture.estimator import Estimator
 from calibrate.fracture.likelihood import LEAST_WIDTH, Likelihood
 from calibrate.fracture.models import DISPERSION, SCALE, Model, Values
 from calibrate.fracture.observation import Observation
+from calibrate.runtime.arrays import FloatArray
+from calibrate.runtime.work import Work
 from calibrate.specimens.shapes import NotchedRound
 
 STAGE = "Fracture: maximum likelihood"

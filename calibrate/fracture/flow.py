@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from calibrate._arrays import FloatArray, IntArray
+from calibrate.runtime.arrays import FloatArray, IntArray
 
 # With a small yield radius, steel flows while its stress passes through zero, and T is unbounded.
 MAX_TRIAXIALITY = 3.0

@@ -11,10 +11,10 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import log_ndtr, ndtr
 
-from calibrate._arrays import BoolArray, FloatArray
 from calibrate.fracture.damage import SpecimenDamage, scales, trial_values
 from calibrate.fracture.models import Model, Values
 from calibrate.fracture.observation import Observation
+from calibrate.runtime.arrays import BoolArray, FloatArray
 
 # A window in which M stands still is impossible. This least width in ln M keeps it finite.
 LEAST_WIDTH = 1e-5

@@ -11,8 +11,8 @@ from typing import Literal
 
 import numpy as np
 
-from calibrate._arrays import FloatArray
 from calibrate.fracture.flow import Flow
+from calibrate.runtime.arrays import FloatArray
 
 Values = Mapping[str, float]
 Terms = tuple[FloatArray, FloatArray | float]

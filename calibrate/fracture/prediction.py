@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from calibrate._arrays import FloatArray
 from calibrate.fracture.case import Case
 from calibrate.fracture.damage import SpecimenDamage, scales
 from calibrate.fracture.flow import Flow, mean_state
 from calibrate.fracture.models import Model, Values
+from calibrate.runtime.arrays import FloatArray
 from calibrate.specimens.history import History
 from calibrate.specimens.mesh import Mesh
 from calibrate.specimens.meshing import COARSE

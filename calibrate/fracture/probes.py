@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from calibrate._arrays import FloatArray, IntArray
 from calibrate.errors import InputError
+from calibrate.runtime.arrays import FloatArray, IntArray
 from calibrate.specimens.mesh import Mesh
 
 

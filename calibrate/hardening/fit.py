@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 from scipy.optimize import least_squares
 
-from calibrate._arrays import FloatArray
-from calibrate._work import Work
 from calibrate.errors import SolverError
 from calibrate.hardening.misfit import Target
 from calibrate.hardening.problem import Model, Problem, differences
 from calibrate.hardening.space import Settings, Space
 from calibrate.hardening.swarm import fly
 from calibrate.plasticity.law import Law
+from calibrate.runtime.arrays import FloatArray
+from calibrate.runtime.work import Work
 
 SEARCH, REFINE = "Hardening: particle swarm", "Hardening: refining on the solver"
 

@@ -16,12 +16,12 @@ import numpy as np
 from scipy.optimize import nnls
 from scipy.sparse import coo_array
 
-from calibrate._arrays import FloatArray, StructArray
-from calibrate._kernel import kernel
 from calibrate.hardening.misfit import Target
 from calibrate.plasticity.deviator import dot, load
 from calibrate.plasticity.law import Law, pack
 from calibrate.plasticity.update import STATE, radial_return
+from calibrate.runtime.arrays import FloatArray, StructArray
+from calibrate.runtime.kernel import kernel
 from calibrate.specimens.meshing import COARSE
 
 _MAX_POINTS = 14

@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from calibrate._arrays import FloatArray
 from calibrate.coupons.curve import Curve
 from calibrate.coupons.loading import Loading, trace
 from calibrate.errors import located
 from calibrate.plasticity.law import Law, pack
 from calibrate.plasticity.uniaxial import uniaxial
+from calibrate.runtime.arrays import FloatArray
 from calibrate.specimens.history import History
 from calibrate.specimens.meshing import STANDARD, mesh_of
 from calibrate.specimens.shapes import Notched

@@ -4,12 +4,12 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from calibrate._arrays import FloatArray
-from calibrate._work import Work
 from calibrate.hardening.frozen import Frozen
 from calibrate.hardening.misfit import Target, residual_scales
 from calibrate.hardening.space import Space
 from calibrate.plasticity.law import Law
+from calibrate.runtime.arrays import FloatArray
+from calibrate.runtime.work import Work
 from calibrate.specimens.meshing import COARSE
 from calibrate.specimens.simulation import Simulation
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from calibrate._arrays import FloatArray
 from calibrate.errors import InputError, suggestion
 from calibrate.hardening.misfit import Target
 from calibrate.plasticity.law import STEEL_MODULUS, STRAIN_GRID, Law
+from calibrate.runtime.arrays import FloatArray
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from calibrate._arrays import FloatArray
+from calibrate.runtime.arrays import FloatArray
 
 # Clerc's constriction coefficients.
 _OPTIONS = {"w": 0.7298, "c1": 1.4962, "c2": 1.4962}

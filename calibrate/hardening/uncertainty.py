@@ -14,11 +14,11 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.special import stdtrit
 
-from calibrate._arrays import FloatArray
-from calibrate._level import LEVEL
 from calibrate.hardening.fit import HardeningFit
 from calibrate.hardening.problem import differences
 from calibrate.hardening.space import values_of
+from calibrate.runtime.arrays import FloatArray
+from calibrate.runtime.level import LEVEL
 
 MIN_COUPONS = 3
 NOT_IDENTIFIED = "not identified"

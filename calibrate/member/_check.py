@@ -6,12 +6,12 @@ from typing import Any
 
 import pandas as pd
 
-from calibrate._files import write_atomically
 from calibrate.api.display import PathLike, Shown
 from calibrate.errors import InputError, suggestion
 from calibrate.export.tables import Rows, csv_bytes
 from calibrate.report.members import Chart, member_plot
 from calibrate.report.style import Plot
+from calibrate.runtime.files import write_atomically
 
 Facts = Mapping[str, tuple[Any, str]]  # the value and the unit of each name
 

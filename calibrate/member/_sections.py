@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from calibrate._arrays import FloatArray
 from calibrate.api.display import PathLike
 from calibrate.api.parameters import ParameterSource, load_parameters
 from calibrate.coupons.cleaning import CleanSettings, clean
@@ -26,6 +25,7 @@ from calibrate.plasticity.law import STEEL_MODULUS, Law
 from calibrate.plasticity.multi_surface import MINAGAWA, PETERSSON_POPOV, MultiSurface
 from calibrate.plasticity.multi_surface_fit import Branch, identify
 from calibrate.report.members import Chart
+from calibrate.runtime.arrays import FloatArray
 
 
 def _path(values: ArrayLike, name: str) -> FloatArray:

@@ -13,13 +13,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import brentq
 
-from calibrate._arrays import FloatArray, StructArray
-from calibrate._kernel import kernel
 from calibrate.errors import InputError
 from calibrate.members.sections import Fibres
 from calibrate.plasticity.law import Law, pack
 from calibrate.plasticity.multi_surface import MultiSurface, SurfacePoints
 from calibrate.plasticity.update import STATE, radial_return
+from calibrate.runtime.arrays import FloatArray, StructArray
+from calibrate.runtime.kernel import kernel
 
 Material = Law | MultiSurface
 

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from calibrate._arrays import FloatArray
 from calibrate.coupons.loading import Loading
 from calibrate.errors import SolverError
 from calibrate.fracture.damage import SpecimenDamage
@@ -16,6 +15,7 @@ from calibrate.fracture.models import Model, Values
 from calibrate.fracture.prediction import crossing
 from calibrate.members.cycles import plastic_travel
 from calibrate.plasticity.law import Law
+from calibrate.runtime.arrays import FloatArray
 from calibrate.specimens.history import History
 from calibrate.specimens.mesh import Mesh
 from calibrate.specimens.simulation import Simulation

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from calibrate._arrays import FloatArray
 from calibrate.errors import InputError
 from calibrate.members.limits import lengths, within
+from calibrate.runtime.arrays import FloatArray
 from calibrate.specimens.mesh import Mesh
 from calibrate.specimens.meshing import extrude
 from calibrate.specimens.section import Section, graded

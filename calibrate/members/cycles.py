@@ -14,8 +14,8 @@ from itertools import pairwise
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
-from calibrate._arrays import FloatArray, IntArray
 from calibrate.coupons.loading import excursion_ends
+from calibrate.runtime.arrays import FloatArray, IntArray
 
 FRACTURED = 0.2  # of the peak load
 _NEAR = 0.95  # of the strongest excursion's reach: a smaller one does not test the strength

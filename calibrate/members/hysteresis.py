@@ -18,10 +18,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq
 
-from calibrate._arrays import FloatArray
 from calibrate.coupons.loading import Loading
 from calibrate.members.limits import outside
 from calibrate.members.tube import Tube
+from calibrate.runtime.arrays import FloatArray
 
 VERSIONS = ("M3", "M5", "M6")
 

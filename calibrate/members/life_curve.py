@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 from statsmodels.regression.linear_model import OLS
 
-from calibrate._arrays import FloatArray
 from calibrate.errors import InputError
+from calibrate.runtime.arrays import FloatArray
 
 MAX_TESTS = 10_000
 

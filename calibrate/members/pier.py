@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from calibrate._arrays import FloatArray
 from calibrate.members.limits import outside
 from calibrate.members.papers import PIER_LIVES, PIER_RATIOS
+from calibrate.runtime.arrays import FloatArray
 
 
 class Formula(NamedTuple):

@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from calibrate._arrays import FloatArray
 from calibrate.coupons.cleaning import CleanSettings, clean
 from calibrate.coupons.columns import ColumnChoice, list_columns
 from calibrate.coupons.curve import MIN_ROWS, Curve, Note, force_curve
@@ -19,6 +18,7 @@ from calibrate.coupons.record import read_record
 from calibrate.coupons.table import Table, read_table
 from calibrate.coupons.units import parse_unit, split_unit
 from calibrate.errors import InputError, located, suggestion
+from calibrate.runtime.arrays import FloatArray
 
 Columns = Mapping[str, Any] | None
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from calibrate._arrays import BoolArray, FloatArray
 from calibrate.errors import InputError
 from calibrate.members.limits import lengths, within
+from calibrate.runtime.arrays import BoolArray, FloatArray
 
 _GAUSS = (1 + np.array([-1, 1]) / np.sqrt(3)) / 2
 

@@ -12,8 +12,8 @@ import numpy as np
 import rainflow
 from scipy.optimize import brentq
 
-from calibrate._arrays import FloatArray
 from calibrate.members.limits import lengths, outside, steel, within
+from calibrate.runtime.arrays import FloatArray
 
 MODES = ("bending", "elephant-foot")
 

@@ -4,8 +4,8 @@ For a stress s and a strain e in this form, s . e is the work and elasticity is 
 A uniaxial test is the same problem with one component and E in place of 3 G.
 """
 
-from calibrate._arrays import FloatArray
-from calibrate._kernel import inlined
+from calibrate.runtime.arrays import FloatArray
+from calibrate.runtime.kernel import inlined
 
 Deviator = tuple[float, float, float, float, float]
 

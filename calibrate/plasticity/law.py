@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from calibrate._arrays import FloatArray, StructArray
+from calibrate.runtime.arrays import FloatArray, StructArray
 
 MAX_BACKSTRESSES = 8
 STEEL_MODULUS = 205_000.0  # MPa

@@ -16,8 +16,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from calibrate._arrays import FloatArray, Struct, StructArray
-from calibrate._kernel import inlined, kernel
+from calibrate.runtime.arrays import FloatArray, Struct, StructArray
+from calibrate.runtime.kernel import inlined, kernel
 
 MINAGAWA, PETERSSON_POPOV = "minagawa", "petersson-popov"
 MAX_SURFACES = 96

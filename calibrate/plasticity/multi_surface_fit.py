@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import isotonic_regression
 
-from calibrate._arrays import FloatArray
 from calibrate.errors import InputError
 from calibrate.plasticity.multi_surface import MAX_SURFACES, MINAGAWA, MultiSurface
+from calibrate.runtime.arrays import FloatArray
 
 MAX_REVERSALS = 24
 _OFFSET = 2e-5  # the plastic strain that counts as the start of flow

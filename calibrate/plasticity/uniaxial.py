@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from calibrate._arrays import FloatArray, StructArray
-from calibrate._kernel import kernel
 from calibrate.plasticity.update import STATE, radial_return
+from calibrate.runtime.arrays import FloatArray, StructArray
+from calibrate.runtime.kernel import kernel
 
 
 @kernel

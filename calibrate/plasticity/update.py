@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from calibrate._arrays import Struct
-from calibrate._kernel import inlined
 from calibrate.plasticity.deviator import Deviator, dot, load, plus, scaled, store
 from calibrate.plasticity.law import MAX_BACKSTRESSES
+from calibrate.runtime.arrays import Struct
+from calibrate.runtime.kernel import inlined
 
 STATE = np.dtype(
     [

@@ -6,7 +6,6 @@ from itertools import pairwise
 import numpy as np
 from matplotlib.axes import Axes
 
-from calibrate._arrays import FloatArray
 from calibrate.campaign.parameters import ParameterFile
 from calibrate.campaign.result import CouponResult, CurveData
 from calibrate.plasticity.law import pack
@@ -23,6 +22,7 @@ from calibrate.report.style import (
     panels,
     shortened,
 )
+from calibrate.runtime.arrays import FloatArray
 
 MAX_PANELS = 36
 

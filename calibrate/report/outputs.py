@@ -8,13 +8,13 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from calibrate._cache import key_of
-from calibrate._files import safe_name, write_together
-from calibrate._work import Work
 from calibrate.campaign.result import ResultData
 from calibrate.errors import InputError
 from calibrate.export.formats import FORMATS, SOLVERS, card_of
 from calibrate.export.tables import as_csv, coupon_rows
+from calibrate.runtime.cache import key_of
+from calibrate.runtime.files import safe_name, write_together
+from calibrate.runtime.work import Work
 
 if TYPE_CHECKING:
     from calibrate.report.style import Plot

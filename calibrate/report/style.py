@@ -14,7 +14,7 @@ from matplotlib.font_manager import fontManager
 from matplotlib.text import Text
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
-from calibrate._files import write_atomically
+from calibrate.runtime.files import write_atomically
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Lines also differ in style.
 BLUE, ORANGE, GREEN, PURPLE, SKY = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#56B4E9"

@@ -5,8 +5,8 @@ from llvmlite.binding import add_symbol
 from numba import types
 from numba.extending import get_cython_function_address
 
-from calibrate._arrays import FloatArray
-from calibrate._kernel import kernel
+from calibrate.runtime.arrays import FloatArray
+from calibrate.runtime.kernel import kernel
 
 
 def _lapack(name: str, arguments: int) -> types.ExternalFunction:

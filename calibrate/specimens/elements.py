@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from calibrate._arrays import FloatArray, Struct, StructArray
-from calibrate._kernel import inlined, kernel
 from calibrate.plasticity import deviator
 from calibrate.plasticity.update import STATE, radial_return
+from calibrate.runtime.arrays import FloatArray, Struct, StructArray
+from calibrate.runtime.kernel import inlined, kernel
 from calibrate.specimens import tensors as t
 from calibrate.specimens.mesh import Mesh
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
-from calibrate._arrays import FloatArray
+from calibrate.runtime.arrays import FloatArray
 
 
 @dataclass(frozen=True)

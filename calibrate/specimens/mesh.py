@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from calibrate._arrays import BoolArray, FloatArray, IntArray
+from calibrate.runtime.arrays import BoolArray, FloatArray, IntArray
 
 _SQUARE = [(-1, -1), (1, -1), (1, 1), (-1, 1)]
 _CORNERS = {2: _SQUARE, 3: [(*corner, side) for side in (-1, 1) for corner in _SQUARE]}

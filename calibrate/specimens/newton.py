@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from calibrate._arrays import FloatArray, IntArray, StructArray
-from calibrate._kernel import kernel
+from calibrate.runtime.arrays import FloatArray, IntArray, StructArray
+from calibrate.runtime.kernel import kernel
 from calibrate.specimens.banded import factorise, substitute
 from calibrate.specimens.elements import Body, Scratch, internal_forces
 from calibrate.specimens.mesh import Mesh

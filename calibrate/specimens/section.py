@@ -13,7 +13,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import laplacian, reverse_cuthill_mckee
 
-from calibrate._arrays import FloatArray, IntArray
+from calibrate.runtime.arrays import FloatArray, IntArray
 from calibrate.specimens.shapes import Notch
 
 _COLUMNS = 8  # across the net half-width, at a fineness of 1

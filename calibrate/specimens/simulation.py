@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from calibrate._arrays import FloatArray
 from calibrate.errors import SolverError
 from calibrate.plasticity.law import Law, pack
+from calibrate.runtime.arrays import FloatArray
 from calibrate.specimens.elements import cell_averages, new_scratch, virgin_body
 from calibrate.specimens.history import History
 from calibrate.specimens.mesh import Mesh

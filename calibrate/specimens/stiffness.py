@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from calibrate._arrays import FloatArray, Struct, StructArray
-from calibrate._kernel import inlined, kernel
+from calibrate.runtime.arrays import FloatArray, Struct, StructArray
+from calibrate.runtime.kernel import inlined, kernel
 from calibrate.specimens import tensors as t
 from calibrate.specimens.elements import Scratch, traction
 from calibrate.specimens.mesh import Mesh

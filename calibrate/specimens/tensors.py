@@ -2,9 +2,9 @@
 
 import math
 
-from calibrate._arrays import FloatArray
-from calibrate._kernel import inlined
 from calibrate.plasticity.deviator import Deviator
+from calibrate.runtime.arrays import FloatArray
+from calibrate.runtime.kernel import inlined
 
 Vector = tuple[float, float, float]
 Tensor = tuple[Vector, Vector, Vector]

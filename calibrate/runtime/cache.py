@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from calibrate._files import write_atomically
+from calibrate.runtime.files import write_atomically
 
 Arrays = dict[str, np.ndarray]
 
@@ -21,7 +21,7 @@ Arrays = dict[str, np.ndarray]
 @cache
 def _code_digest() -> str:
     digest = hashlib.sha256(np.__version__.encode())
-    root = Path(__file__).parent
+    root = Path(__file__).parents[1]
     for path in sorted(p for end in ("py", "toml", "j2") for p in root.rglob(f"*.{end}")):
         digest.update(path.read_bytes())
     return digest.hexdigest()

@@ -10,8 +10,8 @@ from typing import TypeVar
 
 from threadpoolctl import threadpool_limits
 
-from calibrate._cache import Cache
 from calibrate.errors import InputError
+from calibrate.runtime.cache import Cache
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")

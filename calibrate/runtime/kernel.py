@@ -18,9 +18,9 @@ _FAST_MATH = {"contract", "arcp", "nsz", "nnan"}
 
 def _source_digest() -> str:
     digest = hashlib.sha256()
-    for path in sorted(Path(__file__).parent.glob("*/*.py")):
+    for path in sorted(Path(__file__).parents[1].glob("*/*.py")):
         source = path.read_bytes()
-        if b"calibrate._kernel" in source:
+        if b"calibrate.runtime.kernel" in source:
             digest.update(source)
     return digest.hexdigest()[:8]
 

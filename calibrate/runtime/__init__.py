@@ -1,0 +1,1 @@
+"""What every layer stands on: kernels, workers, the cache, and writing files safely."""
