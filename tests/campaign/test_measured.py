@@ -65,7 +65,7 @@ def test_gas_cut_coupons_stay_out_of_the_base_metals_fits(demo):
 
 
 def test_the_tracked_tables_are_the_demos(demo):
-    tracked = pd.read_csv(Path(__file__).parents[1] / "results" / "parameters.csv")
+    tracked = pd.read_csv(Path(__file__).parents[2] / "results" / "parameters.csv")
     assert tracked["value"].tolist() == pytest.approx(
         demo[0].to_frame()["value"].tolist(), rel=0.02, abs=0.01
     )
