@@ -23,21 +23,26 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def lacking(reason):
+    """Users may lack a program or the shared data, but CI must not."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
 @pytest.fixture(scope="session")
 def shared():
     if not SHARED.is_dir():
-        pytest.skip("the shared data is not beside the checkout; set CALIBRATE_SHARED")
+        lacking("the shared data is not beside the checkout; set CALIBRATE_SHARED")
     return SHARED
 
 
 @pytest.fixture(scope="session")
 def need():
-    """Find a program or a module. Users may lack it, but CI must not."""
+    """Find a program or a module."""
 
     def find(name, module=False):
         found = importlib.util.find_spec(name) if module else shutil.which(name)
         if not found:
-            (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
+            lacking(f"{name} is not installed")
         return found
 
     return find

@@ -1,7 +1,6 @@
 """Cycle measures, on simulated records whose answers are known in closed form."""
 
 import re
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -110,10 +109,8 @@ def test_negatives_in_brackets_are_not_dropped_as_remarks(tmp_path):
         member.cycles(path, strength=MP)
 
 
-def test_a_measured_record():
-    path = Path(__file__).parents[3] / "shared" / "data" / "sm490a" / "cyclic_R1.csv"
-    if not path.exists():
-        pytest.skip("the shared measurements are absent")
+def test_a_measured_record(shared):
+    path = shared / "data" / "sm490a" / "cyclic_R1.csv"
     x, y = np.loadtxt(path, delimiter=",", skiprows=1).T
     found = member.cycles(path, strength=13e3, yield_deformation=0.035)
     work = np.diff(x) @ (y[1:] + y[:-1]) / 2
