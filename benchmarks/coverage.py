@@ -10,11 +10,13 @@ from calibrate.campaign.published import published
 from calibrate.coupons.crack import Crack
 from calibrate.coupons.curve import Curve
 from calibrate.fracture.case import Case, Steel
-from calibrate.fracture.fit import add_intervals, base_weights, fit_fracture
+from calibrate.fracture.evidence import base_weights
+from calibrate.fracture.fit import fit_fracture
+from calibrate.fracture.intervals import Doubt, add_intervals
 from calibrate.fracture.likelihood import Likelihood
 from calibrate.fracture.models import MODELS
 from calibrate.fracture.observation import observe
-from calibrate.fracture.prediction import carry_on, crossing
+from calibrate.fracture.prediction import carry_on, crossing, outlook_of
 from calibrate.hardening.fit import fit_hardening
 from calibrate.hardening.misfit import Target
 from calibrate.hardening.space import Settings, values_of
@@ -26,17 +28,31 @@ from calibrate.specimens.meshing import COARSE
 from calibrate.specimens.shapes import GroovedPlate, NotchedRound
 
 LAW = published("SN490B").law()
-DAMAGE = {"C": 0.23, "beta": 1.3, "kappa": 0.33, "lambda": 0.1, "dispersion": 0.15}
+DAMAGE = {"C": 0.23, "beta": 1.3, "kappa": 0.33, "lambda": 0.1, "scatter": 0.1, "model_error": 0.13}
 SHARP, BLUNT = NotchedRound(25, 12, 6, 2), NotchedRound(25, 12, 6, 6)
+MEDIUM, GROOVE = NotchedRound(25, 12, 6, 3.5), GroovedPlate(20, 20, 10, 3, 1.5)
 BARS = [
     (SHARP, None),
     (BLUNT, None),
     (SHARP, (0.3, -0.3)),
     (BLUNT, (0.9, 0)),
     (SHARP, (0.45, 0)),
-    (BLUNT, (0.3, -0.3)),
+    (BLUNT, (0.4, -0.4)),
 ]
-PLATES = [(GroovedPlate(20, 20, 10, 3, 1.5), None)]
+PLATES = [(GROOVE, None)]
+FURTHER = [
+    (NotchedRound(25, 12, 6, 1), None),
+    (GroovedPlate(20, 20, 10, 3, 3), None),
+    (GROOVE, (0.4, 0)),
+    (SHARP, (0.7, 0)),
+    (BLUNT, (0.7, -0.7)),
+]
+UNSEEN = [(MEDIUM, None), (MEDIUM, (0.7, 0)), (MEDIUM, (0.4, -0.4))]
+DESIGNS = {
+    "7 kinds": BARS + PLATES,
+    "12 kinds": BARS + PLATES + FURTHER,
+    "4 kinds, so that the model's error is assumed": BARS[:4],
+}
 PROTOCOLS = [
     [0.12],
     [0.01, -0.01] * 10,
@@ -60,12 +76,20 @@ class CrackSimulator:
 
         self._tests = work.map(simulate, tests)
 
-    def campaign(self, rng):
+    def cracks(self, rng, truth=DAMAGE, replicates=4):
+        """For each test, its damage and the travels at which its replicates crack, if they do."""
+        for _, _, damage in self._tests:
+            logs = rng.normal(rng.normal(0, truth["model_error"]), truth["scatter"], replicates)
+            peak = damage.peak(truth)
+            yield damage, [crossing(damage.travel, peak, capacity) for capacity in np.exp(logs)]
+
+    def campaign(self, rng, truth=DAMAGE):
         groups = []
-        for protocol, case, damage in self._tests:
-            members, peak = [], damage.peak(DAMAGE)
-            for capacity in rng.lognormal(0, DAMAGE["dispersion"], 4):
-                travel = crossing(damage.travel, peak, capacity)
+        for (protocol, case, _), (damage, travels) in zip(
+            self._tests, self.cracks(rng, truth), strict=True
+        ):
+            members = []
+            for travel in travels:
                 cracked = travel and travel <= case.loading.ends[len(protocol)]
                 crack = Crack(*case.loading.locate(travel)) if cracked else None
                 members.append(observe("simulated", case.shape, False, protocol, crack))
@@ -73,11 +97,22 @@ class CrackSimulator:
         return Likelihood(MODELS["swdm"], groups)
 
 
-def fracture_trial(simulator, seed):
-    likelihood = simulator.campaign(np.random.default_rng(seed))
+def fracture_trial(simulator, unseen, seed):
+    """Each constant with its interval and its truth, and whether unseen cracks fell in range."""
+    rng = np.random.default_rng(seed)
+    likelihood = simulator.campaign(rng)
     fit = fit_fracture(likelihood, {}, base_weights(likelihood))
-    add_intervals(likelihood, fit, Work())
-    return {name: (fit.values[name], fit.intervals.get(name), DAMAGE[name]) for name in DAMAGE}
+    add_intervals(fit, Work())
+    truth = DAMAGE | {"dispersion": np.hypot(DAMAGE["scatter"], DAMAGE["model_error"])}
+    doubt = Doubt(fit)
+    covered = [
+        outlook_of(damage, fit.values, doubt).covers(travel or np.inf)
+        for damage, travels in unseen.cracks(rng)
+        for travel in travels
+    ]
+    return {
+        name: (fit.values[name], fit.intervals.get(name), truth[name]) for name in truth
+    }, covered
 
 
 def hardening_trial(seed):
@@ -130,8 +165,22 @@ def report(label, trials):
     )
 
 
-def main(count=200):
+def hardening(count=200):
     with workers(None, None) as work:
         report("Hardening", work.map(hardening_trial, range(count)))
-        simulator = CrackSimulator(BARS + PLATES, work)
-        report("Fracture", [fracture_trial(simulator, seed) for seed in range(count)])
+
+
+def fracture(count=200, designs=DESIGNS):
+    with workers(None, None) as work:
+        unseen = CrackSimulator(UNSEEN, work)
+        for label in designs:
+            simulator = CrackSimulator(DESIGNS[label], work)
+            trials = [fracture_trial(simulator, unseen, seed) for seed in range(count)]
+            report(f"Fracture, {label}", [constants for constants, _ in trials])
+            covered = np.array([hits for _, hits in trials])
+            print(f"  cracks of unseen kinds in range: {covered.mean():.1%} of {covered.size}")
+
+
+def main():
+    hardening()
+    fracture()

@@ -1,23 +1,28 @@
 """How far each of the demo's predicted cracks really moves when the elements are halved."""
 
 import calibrate
-from calibrate.campaign.fracture_stage import MESH_LIMIT, steel_of
+from calibrate.campaign.fracture_cautions import MESH_LIMIT
+from calibrate.campaign.fracture_stage import steel_of
 from calibrate.campaign.loaded import load_campaign
 from calibrate.campaign.published import published
 from calibrate.fracture.case import Case, cases_of
 from calibrate.fracture.models import MODELS
-from calibrate.fracture.prediction import carry_on, crossing, mesh_shift, predict
+from calibrate.fracture.prediction import Outlook, carry_on, mesh_shift
 from calibrate.runtime.work import workers
 
 TRUTH = published("SN490B")
 SETTINGS = MODELS["swdm"], TRUTH.damage_values(), 0.0
 
 
+def outlook(case):
+    _, damage = carry_on(case, *SETTINGS, 1.2)
+    return Outlook(damage.travel, damage.peak(SETTINGS[1]), 0.0)
+
+
 def shifts(case):
-    prediction = predict(case, *SETTINGS)
-    history, damage = carry_on(Case(case.members, case.steel, case.cache, 2.0), *SETTINGS, 1.0)
-    real = crossing(history.travel, damage.peak(SETTINGS[1]), 1.0) / prediction.travel - 1
-    estimate = mesh_shift(case, prediction, *SETTINGS)
+    standard = outlook(case)
+    real = outlook(Case(case.members, case.steel, case.cache, 2.0)).crack / standard.crack - 1
+    estimate = mesh_shift(case, standard, *SETTINGS)
     warns = "warns" if abs(estimate) > MESH_LIMIT else "does not warn"
     print(
         f"{case.members[0].name}: moves {real:+.1%}; the run estimates {estimate:+.1%} and {warns}",

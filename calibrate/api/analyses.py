@@ -177,6 +177,9 @@ def assess(
     )
     if text := ", ".join(doubtful):
         found.warnings.append(f"These constants were not fitted to the steel: {text}.")
+    found.warnings.extend(
+        f"From the calibration: {text}" for text in given._file.serious_warnings()
+    )
     return Assessment(found, fracture.model, averaged)
 
 

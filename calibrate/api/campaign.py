@@ -14,6 +14,7 @@ from calibrate.api.inspection import curve_frame
 from calibrate.api.parameters import ParameterSource, load_parameters
 from calibrate.api.result import Result
 from calibrate.campaign import validation
+from calibrate.campaign.cautions import grouped
 from calibrate.campaign.coupon import Coupon as LoadedCoupon
 from calibrate.campaign.loaded import LoadedCampaign, load_campaign, load_smooth_files, load_tables
 from calibrate.campaign.result import CouponResult
@@ -158,7 +159,7 @@ class Campaign(Shown):
 
     @property
     def warnings(self) -> list[str]:
-        return [f"Coupon '{c.name}': {text}" for c in self._summaries() for text in c.warnings]
+        return grouped(each for summary in self._summaries() for each in summary.cautions())
 
     def to_dict(self) -> dict[str, Any]:
         """The tables of the campaign file, as written. `load` takes them back."""
@@ -200,7 +201,7 @@ class Campaign(Shown):
         if folder:
             check_writable(folder)
         with self._working(jobs, progress, folder) as work:
-            data = run(loaded, seed, work, given._file.hardening if given else None)
+            data = run(loaded, seed, work, given._file if given else None)
             if folder:
                 save_result(data, folder, inputs, work)
                 work.cache.prune()

@@ -34,15 +34,25 @@ class Shown:
     def _tables(self) -> Sequence[Rows]:
         raise NotImplementedError
 
+    def _alerts(self) -> list[str]:
+        """The warnings that must be read before the numbers."""
+        return []
+
     def _remarks(self) -> Iterable[str]:
-        return [f"Warning: {text}" for text in getattr(self, "warnings", [])]
+        alerts = self._alerts()
+        return [f"Warning: {text}" for text in getattr(self, "warnings", []) if text not in alerts]
 
     def __repr__(self) -> str:
         tables = [_text_table(rows) for rows in self._tables() if rows]
-        return "\n\n".join(filter(None, [self._title(), *tables, "\n".join(self._remarks())]))
+        alerts = "\n".join(f"Warning: {text}" for text in self._alerts())
+        parts = [self._title(), alerts, *tables, "\n".join(self._remarks())]
+        return "\n\n".join(filter(None, parts))
 
     def _repr_html_(self) -> str:
-        remarks = "".join(f"<li>{html.escape(text)}</li>" for text in self._remarks())
+        remarks = "".join(
+            f"<li><b>Warning: {html.escape(text)}</b></li>" for text in self._alerts()
+        )
+        remarks += "".join(f"<li>{html.escape(text)}</li>" for text in self._remarks())
         tables = (
             pd.DataFrame(_cells(rows)).to_html(index=False, border=0)
             for rows in self._tables()

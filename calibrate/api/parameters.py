@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from calibrate.api.display import PathLike, Shown, frame_of
+from calibrate.campaign.cautions import grouped
 from calibrate.campaign.documents import read_json, validated
 from calibrate.campaign.parameters import ParameterFile
 from calibrate.campaign.published import NAMES, published
@@ -19,6 +20,7 @@ from calibrate.export.deck_edit import MAX_DECK_BYTES, replace_material
 from calibrate.export.formats import FORMATS, card_of, format_named
 from calibrate.export.tables import Rows, parameter_rows
 from calibrate.fracture.conversion import converted
+from calibrate.fracture.models import SPREADS
 from calibrate.plasticity.law import pack
 from calibrate.plasticity.uniaxial import uniaxial
 from calibrate.runtime.arrays import FloatArray
@@ -91,14 +93,17 @@ class Parameters(Shown):
         """An Abaqus deck with one material's elasticity and plasticity replaced, and nothing else.
 
         It is written to `path` if that is given. With `gas_cut`, the layer's law goes in.
+        Warnings on these constants go in too, as comments.
         """
         with located(self._source):
             materials = card_of(self._file, units).materials
             if gas_cut and len(materials) < 2:
                 raise InputError("there is no 'gas_cut' section, so there is no layer to export.")
+        sections = ("hardening", "gas_cut") if gas_cut else ("hardening",)
+        warnings = grouped(each for section in sections for each in self._file.cautions(section))
         with located(str(deck)):
             original, chosen = read_bytes(Path(deck), MAX_DECK_BYTES), materials[gas_cut]
-            content = replace_material(original, material, chosen.law, chosen.name)
+            content = replace_material(original, material, chosen.law, chosen.name, warnings)
         if path is not None:
             write_atomically(Path(path), content)
         return content
@@ -116,7 +121,8 @@ class Parameters(Shown):
         with located(self._source):
             values, data = self._file.damage_values(), self.to_dict()
             fracture, layer = converted(data["fracture"]["model"], model, values)
-            data["fracture"] = fracture | {"model": model, "length": data["fracture"]["length"]}
+            kept = {k: v for k, v in data["fracture"].items() if k == "length" or k in SPREADS}
+            data["fracture"] = fracture | {"model": model} | kept
             if layer:
                 data["gas_cut"] = {
                     k: data["gas_cut"][k] for k in ("yield_stress", "depth", "match")
@@ -134,6 +140,9 @@ class Parameters(Shown):
         forms = [self._file.hardening.law] if self._file.hardening else []
         forms += [self._file.fracture.model] if self._file.fracture else []
         return f"{self.material}: {', '.join(forms)}"
+
+    def _alerts(self) -> list[str]:
+        return self._file.serious_warnings()
 
     def _tables(self) -> Sequence[Rows]:
         return [

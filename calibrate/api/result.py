@@ -11,7 +11,7 @@ from calibrate.api.parameters import Parameters
 from calibrate.campaign.documents import read_json, validated
 from calibrate.campaign.result import ResultData
 from calibrate.errors import InputError, located, suggestion
-from calibrate.export.tables import Rows, coupon_rows, crack_rows
+from calibrate.export.tables import Rows, coupon_rows, crack_rows, range_text
 from calibrate.report.outputs import RESULT_FILE, pictures_of, plots_of, save_result
 from calibrate.runtime.files import check_writable, write_atomically
 from calibrate.runtime.work import Work
@@ -48,7 +48,7 @@ class Result(Shown):
 
     @property
     def cracks(self) -> pd.DataFrame:
-        """For each specimen and loading, the median observed crack beside the predicted one."""
+        """For each kind of test, the median observed crack, the predicted one and its 90 % range."""
         return frame_of(crack_rows(self._data))
 
     @property
@@ -94,6 +94,9 @@ class Result(Shown):
         )
         return self.parameters._title() + error
 
+    def _alerts(self) -> list[str]:
+        return self.parameters._alerts()
+
     def _tables(self) -> Sequence[Rows]:
         shown = (
             "group",
@@ -102,10 +105,10 @@ class Result(Shown):
             "observed_displacement",
             "predicted_excursion",
             "predicted_displacement",
-            "site",
         )
         cracks = [
             {name.replace("displacement", "at_[mm]"): row[name] for name in shown}
+            | {"90%_range": range_text(row), "site": row["site"]}
             for row in crack_rows(self._data)
         ]
         return [*self.parameters._tables(), cracks]

@@ -7,6 +7,7 @@ from calibrate.coupons.curve import Curve, Note
 from calibrate.coupons.elastic import first_secant, stiffness
 from calibrate.errors import InputError, located
 from calibrate.plasticity.law import Law
+from calibrate.runtime.arrays import FloatArray
 from calibrate.specimens.meshing import COARSE, mesh_of
 from calibrate.specimens.shapes import Smooth
 from calibrate.specimens.simulation import Simulation
@@ -45,12 +46,15 @@ def _check_size(curve: Curve, area: float, longest: float) -> None:
             f"{_STRESSES[0]:.0f} to {_STRESSES[1]:.0f} MPa. Check the unit of the {load} and the "
             "dimensions."
         )
-    reach = float(np.abs(curve.deformation).max())
+    check_reach(curve.deformation, deformation, curve.units[0], longest)
+
+
+def check_reach(deformation: FloatArray, name: str, unit: str, longest: float) -> None:
+    reach = float(np.abs(deformation).max())
     if reach > longest:
-        limit = f"the gauge length of {longest:g} mm" if curve.kind == "force" else "any steel's"
+        limit = f"the gauge length of {longest:g} mm" if unit else "any steel's"
         raise InputError(
-            f"the {deformation} reaches {reach:.4g}{curve.units[0]}, more than {limit}. "
-            f"Check the unit of the {deformation}."
+            f"the {name} reaches {reach:.4g}{unit}, more than {limit}. Check the unit of the {name}."
         )
 
 
@@ -70,4 +74,4 @@ def _check_stiffness(
     )
     if not 1 / _REFUSE < ratio < _REFUSE:
         raise InputError(f"the {text}")
-    return [Note(f"The {text}", True)]
+    return [Note(f"The {text}", "stiffness")]

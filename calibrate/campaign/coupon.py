@@ -6,18 +6,21 @@ from pathlib import Path
 
 import numpy as np
 
-from calibrate.campaign.schema import MAX_EXCURSIONS, CouponEntry, Specimen
+from calibrate.campaign.schema import AT_END, MAX_EXCURSIONS, CouponEntry, Specimen
 from calibrate.coupons.cleaning import Cleaned, clean
-from calibrate.coupons.crack import Crack, detect_crack
+from calibrate.coupons.crack import Crack, detect_crack, stops_in_tension
 from calibrate.coupons.curve import MIN_ROWS, Curve, Note, force_curve, stress_curve
-from calibrate.coupons.ending import find_neck
-from calibrate.coupons.loading import from_protocol
+from calibrate.coupons.ending import UNDER_LOAD, find_neck
+from calibrate.coupons.loading import Loading, from_protocol
 from calibrate.coupons.record import Record, read_record
 from calibrate.coupons.thinning import thin
 from calibrate.errors import InputError, located
 from calibrate.fracture.observation import Observation, check_crack, observe
 from calibrate.hardening.misfit import Target
 from calibrate.specimens.shapes import SHAPES, Shape, Smooth
+
+UNDECIDED = "undecided"
+_SAME_MOMENT = 0.02  # of the range of displacement: about the scatter between replicates
 
 
 @dataclass(frozen=True)
@@ -26,7 +29,7 @@ class Test:
 
     targets: tuple[float, ...]  # the end of each excursion
     crack: Crack | None
-    outcome: str  # "crack", "run-out", "crack (detected)" or "run-out (detected)"
+    outcome: str  # "crack", "run-out", "crack (detected)", "run-out (detected)" or UNDECIDED
     notes: list[Note]
     cleaned: Cleaned | None = None
     curve: Curve | None = None  # to fit: up to the crack or the neck, true values if smooth
@@ -53,6 +56,10 @@ class Coupon:
 
     @property
     def fits_fracture(self) -> bool:
+        return self.meant_for_fracture and self.test.outcome != UNDECIDED
+
+    @property
+    def meant_for_fracture(self) -> bool:
         wanted = self.entry.use is None or "fracture" in self.entry.use
         return wanted and not isinstance(self.shape, Smooth)
 
@@ -93,7 +100,11 @@ class Coupon:
 
     def _protocol_test(self) -> Test:
         targets, given = from_protocol(self.entry.protocol or []).targets, self.entry.crack
-        crack = Crack(given.excursion, given.displacement) if given else None
+        crack: Crack | None
+        if given == AT_END:
+            crack = _at_end(targets)
+        else:
+            crack = Crack(given.excursion, given.displacement) if given else None
         gauge = self.shape.gauge_length or 0.0
         if max(map(abs, targets)) > gauge:
             raise InputError(
@@ -112,7 +123,11 @@ class Coupon:
                 f"it has {len(curve.targets):,} excursions and the limit is {MAX_EXCURSIONS:,}. "
                 "Keep a part of it with clean = { lines = [first, last] }."
             )
-        crack = self._crack(notes)
+        targets, last = curve.targets, curve.load[curve.excursions[-1]]
+        if len(targets) > 1 and targets[-1] < targets[-2] and last.min() > -UNDER_LOAD * curve.peak:
+            targets = targets[:-1]  # the machine unloading after the test
+        crack = self._stated_crack(targets, notes) if self.entry.crack else self._found_crack(notes)
+        outcome = "" if smooth else self._outcome(crack, notes)
         used = curve[: _row_of(curve, crack) + 1] if crack else curve
         if smooth and self.entry.clean.trim and (neck := find_neck(used)) is not None:
             text = f"Fitted up to line {used.lines[neck]}, where the coupon necks (clean.trim)."
@@ -125,38 +140,92 @@ class Coupon:
         if self.entry.clean.thin and len(thinned := thin(used)) < len(used):
             notes.append(Note(f"Thinned {len(used):,} rows to {len(thinned):,} (clean.thin)."))
             used = thinned
+        return Test(targets, crack, outcome, notes, cleaned, used.as_true())
 
-        targets, last = curve.targets, curve.load[curve.excursions[-1]]
-        if len(targets) > 1 and targets[-1] < targets[-2] and last.min() > -0.25 * curve.peak:
-            targets = targets[:-1]  # the machine unloading after the test
-        outcome = ("crack" if crack else "run-out") + (
-            "" if self.entry.states_crack else " (detected)"
-        )
-        return Test(targets, crack, "" if smooth else outcome, notes, cleaned, used.as_true())
-
-    def _crack(self, notes: list[Note]) -> Crack | None:
+    def _stated_crack(self, targets: tuple[float, ...], notes: list[Note]) -> Crack | None:
         cleaned, smooth = self.cleaned, isinstance(self.shape, Smooth)
         curve, given = cleaned.curve, self.entry.crack
-        if given:
+        assert given is not None
+        if given != AT_END:
             per_mm = 1 / (self.shape.gauge_length or 1) if smooth else 1
             crack = Crack(given.excursion, given.displacement * per_mm - cleaned.offset)
             check_crack(crack, curve.targets, slack=0.5 * float(np.ptp(curve.deformation)))
             return crack
-        if smooth and len(curve.targets) <= 2:
-            return None
-        found = detect_crack(curve, cleaned.broke)
-        if not found:
-            if self.fits_fracture and not self.entry.states_crack:
-                text = "No crack shows in the curve, so it counts as a run-out. Confirm that with "
-                notes.append(Note(f"{text}crack = false, or give the crack.", True))
-            return None
-        crack, evidence = found
-        where = f"excursion {crack.excursion} at {crack.displacement:.4g}{curve.units[0]}"
-        if self.entry.states_crack:
-            notes.append(Note(f"It is given as a run-out, but {evidence} in {where}.", True))
-            return None
-        notes.append(Note(f"Took the crack to be in {where}, where {evidence} (crack).", True))
+        if not self.meant_for_fracture:
+            return self._found_crack(notes)
+        if cleaned.lost_gauge:
+            raise InputError(
+                'crack is "end", but the extensometer stops following the coupon before the record '
+                'ends. Give its crack yourself, or use = ["hardening"].'
+            )
+        crack, found = _at_end(targets), detect_crack(curve, cleaned.broke)
+        if found and not _same_moment(found[0], crack, curve):
+            text = f"Its crack is given as the end of the record, but {_evidence(found, curve)}."
+            notes.append(
+                Note(f"{text} If it cracked there, give that as its crack.", "crack-disputed")
+            )
+        elif not cleaned.broke and not stops_in_tension(curve):
+            text = (
+                "Its crack is given as the end of the record, which ends unloaded, so its last peak "
+                "was taken. If it did not crack, give it crack = false."
+            )
+            notes.append(Note(text, "crack-disputed"))
         return crack
+
+    def _found_crack(self, notes: list[Note]) -> Crack | None:
+        curve = self.cleaned.curve
+        if isinstance(self.shape, Smooth) and len(curve.targets) <= 2:
+            return None
+        found = detect_crack(curve, self.cleaned.broke)
+        if not found:
+            return None
+        if self.entry.states_crack and self.entry.crack is None:
+            text = f"It is given as a run-out, but {_evidence(found, curve)}."
+            notes.append(Note(text, "crack-disputed"))
+            return None
+        text = f"Took the crack to be in {_place(found[0], curve)}, where {found[1]} (crack)."
+        notes.append(Note(text, "crack-detected"))
+        return found[0]
+
+    def _outcome(self, crack: Crack | None, notes: list[Note]) -> str:
+        if self.entry.states_crack or not self.meant_for_fracture:
+            return "crack" if crack else "run-out"
+        if crack:
+            return "crack (detected)"
+        if stops_in_tension(self.cleaned.curve):
+            text = (
+                "Its record stops under high tension with no drop in load, so it is undecided and "
+                'was left out of the fracture fit. Give crack = "end" if the machine stopped at the '
+                "crack, or crack = false for a run-out. As the first line of the campaign file, "
+                'crack = "end" holds for every file that has no crack of its own.'
+            )
+            notes.append(Note(text, "undecided"))
+            return UNDECIDED
+        text = "No crack shows in the curve, so it counts as a run-out. Confirm that with "
+        notes.append(Note(f"{text}crack = false, or give the crack.", "run-out-detected"))
+        return "run-out (detected)"
+
+
+def _at_end(targets: tuple[float, ...]) -> Crack:
+    if not Loading(targets).is_tensile(len(targets)):
+        raise InputError(
+            'crack is "end", but the test ends in compression, and cracks open in tension. Give '
+            "this coupon its own crack, or crack = false for a run-out."
+        )
+    return Crack(len(targets), targets[-1])
+
+
+def _same_moment(a: Crack, b: Crack, curve: Curve) -> bool:
+    gap = abs(a.displacement - b.displacement)
+    return a.excursion == b.excursion and gap < _SAME_MOMENT * float(np.ptp(curve.deformation))
+
+
+def _place(crack: Crack, curve: Curve) -> str:
+    return f"excursion {crack.excursion} at {crack.displacement:.4g}{curve.units[0]}"
+
+
+def _evidence(found: tuple[Crack, str], curve: Curve) -> str:
+    return f"{found[1]} in {_place(found[0], curve)}"
 
 
 def _row_of(curve: Curve, crack: Crack) -> int:

@@ -1,12 +1,18 @@
 """The fracture fit of a campaign, its predictions, and their sections of the parameters."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from calibrate.campaign.cautions import Caution, caution
 from calibrate.campaign.coupon import Coupon
+from calibrate.campaign.fracture_cautions import (
+    constant_cautions,
+    crack_cautions,
+    prediction_cautions,
+)
+from calibrate.campaign.labels import kind_labels
 from calibrate.campaign.loaded import LoadedCampaign
 from calibrate.campaign.parameters import FractureConstants, GasCutConstants, ParameterFile
 from calibrate.campaign.result import CouponResult, GroupResult
@@ -14,22 +20,15 @@ from calibrate.campaign.summaries import group_result
 from calibrate.errors import InputError, located
 from calibrate.fracture.case import Case, Steel, cases_of
 from calibrate.fracture.damage import LAYER_C, SpecimenDamage
-from calibrate.fracture.fit import (
-    STAGE,
-    FractureFit,
-    add_intervals,
-    add_layer,
-    base_weights,
-    fit_fracture,
-)
+from calibrate.fracture.evidence import base_weights
+from calibrate.fracture.fit import STAGE, FractureFit, fit_fracture
+from calibrate.fracture.intervals import Doubt, add_intervals, add_layer
 from calibrate.fracture.likelihood import Likelihood, probability
-from calibrate.fracture.models import LEAST_SAFE_BETA, MODELS
+from calibrate.fracture.models import MODELS, SPREADS, Values
 from calibrate.fracture.observation import Observation
 from calibrate.fracture.prediction import mesh_shift, predict
 from calibrate.runtime.work import Work
 from calibrate.specimens.shapes import Smooth
-
-MESH_LIMIT = 0.05  # of a predicted crack's travel
 
 
 @dataclass
@@ -37,7 +36,7 @@ class FractureOutcome:
     constants: FractureConstants | None
     gas_cut: GasCutConstants | None
     groups: list[GroupResult] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    cautions: list[Caution] = field(default_factory=list)
 
 
 def check_edges(coupons: Sequence[Coupon], layer: GasCutConstants | None) -> None:
@@ -87,51 +86,70 @@ def run_fracture(
     """Fit and predict. Each coupon's entry of `results` gets its group and its probability."""
     layer, table = campaign.edge.constants if campaign.edge else None, campaign.file.fracture
     if not can_fit(campaign, observations):
-        why = "No machined notched coupon cracked, so there are no fracture constants."
-        return FractureOutcome(None, layer, warnings=[why] if observations else [])
+        why = "No machined notched coupon is known to have cracked, so there are no fracture constants."
+        wanted = any(coupon.meant_for_fracture for coupon in campaign.coupons)
+        return FractureOutcome(
+            None, layer, cautions=[caution("no-fracture", why)] if wanted else []
+        )
     cases, likelihood = simulate_cases(campaign, observations, steel, work)
+    labels = kind_labels(likelihood, {name: result.specimen for name, result in results.items()})
     work.report(STAGE, 0.0)
     fit = fit_fracture(likelihood, table.fixed, base_weights(likelihood))
-    add_intervals(likelihood, fit, work)
+    add_intervals(fit, work)
     if layer and any(each.gas_cut and each.crack for each in observations):
-        add_layer(likelihood, fit)
+        add_layer(fit)
         layer = _with_layer_c(layer, fit)
+    cautions = [*constant_cautions(fit), *crack_cautions(fit, table.fixed, labels)]
+    doubt, dispersion = Doubt(fit), fit.values["dispersion"]
     work.report(STAGE, 1.0)
 
-    def group(case: Case) -> GroupResult:
-        settings = likelihood.model, fit.values, table.length
-        prediction, specimen = predict(case, *settings), results[case.members[0].name].specimen
+    def group(number: int) -> GroupResult:
+        case, settings = cases[number], (likelihood.model, fit.values, table.length)
+        prediction = predict(case, *settings, doubt)
+        outlook = prediction.outlook
         for member in case.members:
-            peak = np.interp(member.travel, prediction.history.travel, prediction.peak)
+            peak = np.interp(member.travel, outlook.travel, outlook.peak)
             result = results[member.name]
-            result.observed_travel, result.group = member.travel, cases.index(case)
-            result.probability = float(probability(np.array(peak), fit.values["dispersion"]))
-        shift = mesh_shift(case, prediction, *settings)
-        return group_result(case, specimen, prediction, fit.values["dispersion"], shift)
+            result.observed_travel, result.group = member.travel, number
+            result.probability = float(probability(np.array(peak), dispersion))
+        label = labels[likelihood.kind[likelihood.group == number][0]]
+        specimen, shift = (
+            results[case.members[0].name].specimen,
+            mesh_shift(case, outlook, *settings),
+        )
+        return group_result(case, label, specimen, prediction, dispersion, shift)
 
-    groups = work.map(group, cases, "Fracture: predicting the cracks")
-    warnings = _fit_warnings(likelihood, fit) + _prediction_warnings(groups)
-    return FractureOutcome(_section(campaign, fit), layer, groups, warnings)
+    groups = work.map(group, range(len(cases)), "Fracture: predicting the cracks")
+    cautions += prediction_cautions(groups)
+    return FractureOutcome(_section(campaign, fit), layer, groups, cautions)
 
 
-def _status(fit: FractureFit, name: str) -> str:
+def _status(fit: FractureFit, name: str, fixed: Values) -> str:
+    if name in fixed:
+        return "fixed"
     if name in fit.held:
-        return f"held: {fit.held[name]}"
-    return "on a bound" if name in fit.at_bound else "fitted" if name in fit.intervals else "fixed"
+        return f"{'assumed' if name in SPREADS else 'held'}: {fit.held[name]}"
+    if name == "dispersion" and (assumed := [part for part in SPREADS if part in fit.held]):
+        return f"{'assumed in part' if fit.spreads else 'assumed'}: see {' and '.join(assumed)}"
+    if name in fit.intervals:
+        return "on a bound" if name in fit.at_bound else "fitted"
+    return "fixed" if name == "dispersion" else "fixed: as a part of the dispersion"
 
 
 def _section(campaign: LoadedCampaign, fit: FractureFit) -> FractureConstants:
     table = campaign.file.fracture
-    names = MODELS[table.model].names
+    names = [*MODELS[table.model].names, *SPREADS]
+    unknown = not fit.spreads and fit.held.keys() & SPREADS.keys()
     return FractureConstants.model_validate(
         {name: fit.values[name] for name in names}
         | {
             "model": table.model,
             "length": table.length,
-            "held": list(fit.held),
+            "held": [*fit.held, "dispersion"] if unknown else list(fit.held),
+            "kinds": fit.evidence.kinds,
             "log_likelihood": fit.log_likelihood,
-            "status": {name: _status(fit, name) for name in names},
-            "intervals": {name: fit.intervals[name] for name in fit.free},
+            "status": {name: _status(fit, name, table.fixed) for name in names},
+            "intervals": {name: fit.intervals[name] for name in names if name in fit.intervals},
             "standard_errors": {name: fit.errors[name] for name in names if name in fit.errors},
         }
     )
@@ -148,63 +166,3 @@ def _with_layer_c(layer: GasCutConstants, fit: FractureFit) -> GasCutConstants:
             "standard_errors": {"C": fit.errors[LAYER_C]} if LAYER_C in fit.errors else {},
         }
     )
-
-
-def _fit_warnings(likelihood: Likelihood, fit: FractureFit) -> list[str]:
-    values, observations = fit.values, likelihood.observations
-    warnings = [
-        f"Fracture {name} was not fitted but held at {values[name]:g}, because {why}."
-        for name, why in fit.held.items()
-    ]
-    warnings += [
-        f"Fracture {name} is on its bound of {values[name]:.3g}."
-        for name in fit.at_bound
-        if name != LAYER_C
-    ]
-    if values.get("beta", 1.0) <= LEAST_SAFE_BETA * (1 + 1e-9):
-        warnings.append(
-            f"With beta at {values['beta']:.2g}, the model finds no damage below a triaxiality of "
-            f"{math.log(1 / values['beta']) / 2.6:.2f}; uniaxial tension has 0.33. It may be unsafe "
-            "at a lower triaxiality than the coupons had."
-        )
-    for rival in fit.rivals:
-        other = ", ".join(f"{name} {rival[name]:.3g}" for name in fit.free)
-        warnings.append(
-            f"Quite different fracture constants fit the cracks about as well: {other}. The set "
-            "nearer to published steels is reported. Cyclic tests at another amplitude would decide."
-        )
-    if LAYER_C in fit.at_bound:
-        warnings.append(
-            "The gas-cut cracks may all have begun in the base metal: the layer's C could be lower."
-        )
-    if LAYER_C not in values and any(each.gas_cut for each in observations):
-        warnings.append(
-            "No gas-cut coupon cracked, so the layer's predictions use the base metal's C."
-        )
-    warnings += [
-        f"Coupon '{observations[i].name}' cracked where the model's damage stands still, so the "
-        "model cannot explain it. Check its crack, or compare other models."
-        for i in fit.impossible
-    ]
-    return warnings
-
-
-def _prediction_warnings(groups: Sequence[GroupResult]) -> list[str]:
-    warnings = []
-    never = dict.fromkeys(group.label for group in groups if group.predicted_travel is None)
-    if never:
-        warnings.append(
-            f"No crack is predicted for {'; '.join(never)}: the probability stays under 50 % for "
-            "as long as the loading can be carried on."
-        )
-    shifts: dict[str, float] = {}
-    for group in groups:
-        shifts[group.label] = max(shifts.get(group.label, 0.0), abs(group.mesh_shift or 0.0))
-    moved = [f"{label} ({shift:.0%})" for label, shift in shifts.items() if shift > MESH_LIMIT]
-    if moved:
-        warnings.append(
-            f"Halving the element size may move the predicted crack by over {MESH_LIMIT:.0%} for "
-            f"{'; '.join(moved)}. The fitted C then partly belongs to this mesh. For a crack at a "
-            "surface, consider a characteristic length (fracture.length)."
-        )
-    return warnings

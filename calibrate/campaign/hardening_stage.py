@@ -1,18 +1,28 @@
 """The hardening fit of a campaign, as a section of its parameters."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
+from calibrate.campaign.cautions import Caution, caution
 from calibrate.campaign.documents import validated
 from calibrate.campaign.loaded import LoadedCampaign
-from calibrate.campaign.parameters import HardeningConstants
+from calibrate.campaign.parameters import HardeningConstants, ParameterFile
 from calibrate.errors import InputError, located
 from calibrate.hardening.fit import HardeningFit, fit_hardening
 from calibrate.hardening.space import Settings, values_of
-from calibrate.hardening.uncertainty import MIN_COUPONS, NOT_IDENTIFIED, assess_uncertainty
+from calibrate.hardening.uncertainty import (
+    IDLE,
+    MIN_COUPONS,
+    NOT_IDENTIFIED,
+    ON_BOUND,
+    assess_uncertainty,
+)
 from calibrate.plasticity.law import PLAIN, STRAIN_GRID, UPDATED, Law
 from calibrate.runtime.work import Work
+
+_CONSTANTS = {"law", "E", "poisson", "sigma0", "Q", "b", "D", "a", "C", "gamma"}
 
 
 def run_hardening(campaign: LoadedCampaign, seed: int, work: Work) -> HardeningFit | None:
@@ -31,7 +41,7 @@ def run_hardening(campaign: LoadedCampaign, seed: int, work: Work) -> HardeningF
 
 def hardening_section(
     fit: HardeningFit | None, settings: Settings
-) -> tuple[HardeningConstants, list[str]]:
+) -> tuple[HardeningConstants, list[Caution]]:
     """The constants with their backstresses sorted by falling gamma, and the warnings."""
     law = fit.law if fit else settings.law(settings.fixed)
     order = np.argsort(np.negative(law.gamma), kind="stable").tolist()
@@ -48,12 +58,12 @@ def hardening_section(
     section["law"] = UPDATED if settings.updated else PLAIN
     status = dict.fromkeys(values_of(law, settings.updated), "fitted" if fit else "fixed")
     status["poisson"] = "fixed"
-    warnings = []
+    cautions = list(_softening(law))
     if fit:
         doubt = assess_uncertainty(fit)
         if not fit.problem.space.reverses and settings.backstresses:
             split = [n for n in fit.problem.space.free if n not in ("E", "sigma0")]
-            doubt.status |= dict.fromkeys(split, NOT_IDENTIFIED)
+            doubt.status |= {n: NOT_IDENTIFIED for n in split if doubt.status.get(n) != IDLE}
         known = {name: ends for name, ends in doubt.intervals.items() if name not in doubt.status}
         status |= rename(doubt.status)
         section |= {
@@ -64,45 +74,59 @@ def hardening_section(
                 {n: rename({o: doubt.correlations[n][o] for o in known}) for n in known}
             ),
         }
-        warnings = _warnings(fit, status)
+        cautions += _cautions(fit, status)
     with located("the hardening constants are unusable, so check fixed and bounds"):
-        return validated(HardeningConstants, section | {"status": status}), warnings + _softening(
-            law
-        )
+        return validated(HardeningConstants, section | {"status": status}), cautions
 
 
-def _warnings(fit: HardeningFit, status: dict[str, str]) -> list[str]:
+def given_section(given: ParameterFile) -> tuple[HardeningConstants, list[Caution]]:
+    """Given constants keep their doubts. Their error and intervals belong to other curves."""
+    assert given.hardening is not None
+    doubts = {n: s for n, s in given.hardening.status.items() if s not in ("fitted", "fixed")}
+    constants = HardeningConstants(**given.hardening.model_dump(include=_CONSTANTS), status=doubts)
+    return constants, list(_softening(constants.to_law()))
+
+
+def _cautions(fit: HardeningFit, status: dict[str, str]) -> Iterator[Caution]:
     space, count = fit.problem.space, len(fit.problem.targets)
-    warnings = []
     if space.free and not space.reverses:
-        warnings.append(
+        yield caution(
+            "monotonic-only",
             "No curve yields in both directions, so isotropic and kinematic hardening cannot be "
-            "told apart. These constants hold for monotonic loading only; add a cyclic coupon."
+            "told apart. These constants hold for monotonic loading only; add a cyclic coupon.",
         )
     if not fit.converged:
-        warnings.append(
-            "The hardening fit was still creeping when it stopped. Compare another seed."
-        )
+        text = "The hardening fit was still creeping when it stopped. Compare another seed."
+        yield caution("not-converged", text)
     if space.free and count < MIN_COUPONS:
-        warnings.append(
+        yield caution(
+            "no-intervals",
             f"The hardening constants have no intervals: those rest on the scatter between "
-            f"coupons, and need {MIN_COUPONS} curves where there {'is' if count == 1 else 'are'} {count}."
+            f"coupons, and need {MIN_COUPONS} curves where there {'is' if count == 1 else 'are'} {count}.",
         )
-    for state in sorted(set(status.values()) - {"fitted", "fixed"}):
+    if status["E"] == ON_BOUND:
+        yield caution(
+            "modulus-on-bound",
+            f"E is on its bound of {fit.law.E:,.0f} MPa, and the curves would take it further. The "
+            "law may not follow their knee, or the gauge length or the strain may be wrong. Give "
+            "the measured E under [material], or widen bounds.E under [hardening].",
+        )
+        status = {name: state for name, state in status.items() if name != "E"}
+    for state in sorted(set(status.values()) - {"fitted", "fixed", IDLE}):
         names = ", ".join(name for name in status if status[name] == state)
-        warnings.append(
+        yield caution(
+            "weak-constants",
             f"Hardening {names}: {state}. Use the set as a whole, and read no meaning into "
-            "these values alone."
+            "these values alone.",
         )
-    return warnings
 
 
-def _softening(law: Law) -> list[str]:
+def _softening(law: Law) -> Iterator[Caution]:
     soft = law.flow_slope(STRAIN_GRID) < -1e-4 * law.E
-    if not soft.any():
-        return []
-    return [
-        f"In monotonic loading these constants soften from a plastic strain of "
-        f"{STRAIN_GRID[soft.argmax()]:.2g}, which makes an FE result depend on its mesh. "
-        "bounds = { Q = [0, 1000] } forbids that."
-    ]
+    if soft.any():
+        yield caution(
+            "softening",
+            f"In monotonic loading these constants soften from a plastic strain of "
+            f"{STRAIN_GRID[soft.argmax()]:.2g}, which makes an FE result depend on its mesh. "
+            "bounds = { Q = [0, 1000] } forbids that.",
+        )

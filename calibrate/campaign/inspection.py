@@ -75,13 +75,13 @@ def inspect_file(path: Path, choices: Mapping[str, ColumnChoice], sheet: str | N
             if not record.channels.keys() & set(roles):
                 raise InputError(record.why_missing(*roles))
     found = Findings(
-        record, [Note(text[0].upper() + text[1:], True) for text in record.problems.values()]
+        record, [Note(text[0].upper() + text[1:], "channel") for text in record.problems.values()]
     )
     try:
         raw, notes = _best_curve(record)
         found.cleaned = cleaned = clean(raw, CleanSettings(), notes)
     except InputError as error:
-        found.notes.append(Note(f"No curve can be made: {error}", True))
+        found.notes.append(Note(f"No curve can be made: {error}", "other"))
         return found
     curve = cleaned.curve
     found.notes += cleaned.notes
@@ -89,7 +89,7 @@ def inspect_file(path: Path, choices: Mapping[str, ColumnChoice], sheet: str | N
         try:
             found.notes += check_smooth(curve, STEEL_MODULUS)
         except InputError as error:
-            found.notes.append(Note(f"It cannot be fitted: {error}", True))
+            found.notes.append(Note(f"It cannot be fitted: {error}", "other"))
     if is_tensile_test(curve):
         found.properties = tensile_properties(curve, not cleaned.lost_gauge)
         if cleaned.lost_gauge and raw.kind == "engineering" and abs(raw.load[-1]) < 0.9 * raw.peak:

@@ -13,7 +13,7 @@ from calibrate.campaign.documents import read_toml, validated
 from calibrate.campaign.edge import Edge, read_edge
 from calibrate.campaign.schema import CampaignFile, Specimen, check_modulus
 from calibrate.errors import InputError, located, suggestion
-from calibrate.fracture.models import MODELS
+from calibrate.fracture.models import MODELS, SPREADS
 from calibrate.hardening.space import Settings
 from calibrate.plasticity.law import UPDATED
 from calibrate.runtime.files import safe_name
@@ -57,15 +57,14 @@ class LoadedCampaign:
         hardening |= {} if backstresses is None else {"backstresses": backstresses}
         if model and model != fracture["model"]:
             # C means something else in each model.
-            shared = {"beta", "kappa", "dispersion"} & set(
-                MODELS[model].names if model in MODELS else ()
-            )
+            own = MODELS[model].constants if model in MODELS else {}
+            shared = {"dispersion", *SPREADS} | ({"beta", "kappa"} & set(own))
             fracture |= {
                 "model": model,
                 "fixed": {k: v for k, v in fracture["fixed"].items() if k in shared},
             }
         names = Settings(hardening["law"] == UPDATED, min(hardening["backstresses"], 9)).names
-        of_fracture = {name for each in MODELS.values() for name in each.names}
+        of_fracture = {name for each in MODELS.values() for name in each.names} | set(SPREADS)
         for table in ("fixed", "bounds"):
             hardening[table] = {k: v for k, v in hardening[table].items() if k in names}
         for name, value in (fixed or {}).items():
@@ -116,7 +115,7 @@ def load_tables(
                 raise InputError("another coupon has this name. Give each its own with name.")
             specimen, source = _specimen(file, entry.specimen), entry.file
             location = None if source is None else find(source)
-        coupons[key] = load_coupon(name, entry, specimen, location)
+        coupons[key] = load_coupon(name, file.with_defaults(entry), specimen, location)
     edge = read_edge(file.gas_cut, find) if file.gas_cut else None
     checksums = {name: _checksum(source) for name, source in sources.items()}
     campaign = LoadedCampaign(

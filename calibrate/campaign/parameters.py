@@ -13,11 +13,12 @@ from pydantic import (
     model_validator,
 )
 
+from calibrate.campaign.cautions import SERIOUS, Caution, caution, grouped
 from calibrate.campaign.schema import Name, Number, Poisson, Positive, check_modulus, one_of
 from calibrate.errors import InputError
 from calibrate.fracture.damage import LAYER_C
 from calibrate.fracture.hardness import layer_law
-from calibrate.fracture.models import MODELS
+from calibrate.fracture.models import MODELS, SPREADS
 from calibrate.hardening.space import values_of
 from calibrate.plasticity.law import MAX_BACKSTRESSES, PLAIN, STRAIN_GRID, UPDATED, Law
 
@@ -137,9 +138,17 @@ class FractureConstants(_Section):
     def values(self) -> dict[str, float]:
         return {name: float(getattr(self, name)) for name in MODELS[self.model].names}
 
+    @property
+    def parts(self) -> dict[str, float]:
+        """The scatter and the model's error, where the file has them. Only the dispersion predicts."""
+        extra = self.model_extra or {}
+        return {
+            name: float(extra[name]) for name in SPREADS if type(extra.get(name)) in (int, float)
+        }
+
     def rows(self) -> list[Row]:
         length = {"length": self.length} if self.length else {}
-        return self._rows("fracture", self.values | length, {"length": "mm"})
+        return self._rows("fracture", self.values | self.parts | length, {"length": "mm"})
 
 
 class GasCutConstants(_Section):
@@ -163,7 +172,22 @@ class ParameterFile(BaseModel):
     hardening: HardeningConstants | None = None
     fracture: FractureConstants | None = None
     gas_cut: GasCutConstants | None = None
-    warnings: Annotated[list[str], _or_else(list)] = []
+    warnings: Annotated[list[str], _or_else(list)] = []  # as sentences, like ones grouped
+    warning_details: Annotated[list[Caution], _or_else(list)] = []
+
+    def serious_warnings(self) -> list[str]:
+        serious = grouped(each for each in self.warning_details if each.severity == SERIOUS)
+        return [text for text in serious if text in self.warnings]
+
+    def cautions(self, section: str) -> list[Caution]:
+        """The warnings on one section's constants. One without a code may concern any section."""
+        coded = set(grouped(self.warning_details))
+        bare = [
+            caution("other", text, serves=["hardening"])
+            for text in self.warnings
+            if text not in coded
+        ]
+        return [each for each in self.warning_details if section in each.sections] + bare
 
     def law(self) -> Law:
         if self.hardening is None:

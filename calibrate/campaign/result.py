@@ -2,6 +2,7 @@
 
 from pydantic import BaseModel, ConfigDict
 
+from calibrate.campaign.cautions import Caution, caution
 from calibrate.campaign.parameters import ParameterFile
 
 Point = tuple[float, float]
@@ -29,6 +30,7 @@ class CouponResult(_Data):
     outcome: str
     notes: list[str]
     warnings: list[str]
+    warning_codes: list[str] = []
     raw: CurveData | None = None  # as logged
     moved: bool = False  # cleaning shifted, turned or converted it, and did not just cut it
     whole: CurveData | None = None  # cleaned, to its end
@@ -42,6 +44,14 @@ class CouponResult(_Data):
     probability: float | None = None  # of a crack by then
     group: int | None = None  # an index into the result's groups
 
+    def warn(self, code: str, text: str) -> None:
+        self.warning_codes.append(code)
+        self.warnings.append(text)
+
+    def cautions(self) -> list[Caution]:
+        pairs = zip(self.warning_codes, self.warnings, strict=False)
+        return [caution(code, text, self.name, self.used_for) for code, text in pairs]
+
 
 class DamageMap(_Data):
     """The slice of the undeformed mesh through the crack site, in mm, with D at the crack."""
@@ -53,8 +63,17 @@ class DamageMap(_Data):
     depth: float  # of the slice below the plate's mid-plane; 0 for a bar
 
 
+class Moment(_Data):
+    excursion: int
+    displacement: float
+    travel: float
+
+
 class GroupResult(_Data):
-    """The prediction for one specimen under one loading. Travel is the sum of |displacement|."""
+    """The prediction for one specimen under one loading. Travel is the sum of |displacement|.
+
+    Groups of one kind of test have the same label.
+    """
 
     label: str
     specimen: str
@@ -64,6 +83,8 @@ class GroupResult(_Data):
     predicted_excursion: int | None
     predicted_displacement: float | None
     predicted_travel: float | None
+    earliest: Moment | None = None  # the 90 % range; an end is None past what could be simulated
+    latest: Moment | None = None
     site: str
     site_position: list[float]
     peeq: float

@@ -5,14 +5,16 @@ from importlib.metadata import version
 import numpy as np
 
 from calibrate._version import __version__
+from calibrate.campaign.cautions import caution, grouped, in_order
 from calibrate.campaign.checks import check_coupon
 from calibrate.campaign.coupon import Coupon
 from calibrate.campaign.fracture_stage import check_edges, run_fracture, steel_of
-from calibrate.campaign.hardening_stage import hardening_section, run_hardening
+from calibrate.campaign.hardening_stage import given_section, hardening_section, run_hardening
 from calibrate.campaign.loaded import LoadedCampaign
-from calibrate.campaign.parameters import HardeningConstants, ParameterFile
+from calibrate.campaign.parameters import ParameterFile
 from calibrate.campaign.result import CouponResult, ResultData
 from calibrate.campaign.simulate import simulate_path
+from calibrate.campaign.strengths import odd_strengths
 from calibrate.campaign.summaries import coupon_result, rounded
 from calibrate.errors import InputError
 from calibrate.fracture.case import Steel
@@ -41,9 +43,9 @@ def check_campaign(campaign: LoadedCampaign) -> list[CouponResult]:
 
 
 def run(
-    campaign: LoadedCampaign, seed: int, work: Work, hardening: HardeningConstants | None = None
+    campaign: LoadedCampaign, seed: int, work: Work, given: ParameterFile | None = None
 ) -> ResultData:
-    """`hardening` skips that fit. The result depends on the inputs and the seed, and nothing else."""
+    """`given` hardening constants skip that fit. The result depends on the inputs and the seed alone."""
     if seed < 0:
         raise InputError(f"seed is {seed}; give a whole number from 0 up.")
     key = key_of(
@@ -51,12 +53,12 @@ def run(
         campaign.checksums,
         campaign.file.model_dump_json(exclude_unset=True),
         seed,
-        hardening,
+        given and given.to_json(),
     )
     if stored := work.cache.get(key):
         work.cache.keep(stored["stages"].tolist())
         return ResultData.model_validate_json(stored["json"].tobytes())
-    result = _run(campaign, seed, work, hardening)
+    result = _run(campaign, seed, work, given)
     text = result.model_dump_json().encode()
     work.cache.put(
         key, {"json": np.frombuffer(text, np.uint8), "stages": np.array(work.cache.used)}
@@ -65,19 +67,18 @@ def run(
 
 
 def _run(
-    campaign: LoadedCampaign, seed: int, work: Work, hardening: HardeningConstants | None
+    campaign: LoadedCampaign, seed: int, work: Work, given: ParameterFile | None
 ) -> ResultData:
     results = {result.name: result for result in check_campaign(campaign)}
     simulated: dict[str, FloatArray] = {}
-    warnings: list[str] = []
-    if hardening is None:
+    inherited = []
+    if given is None:
         fit = run_hardening(campaign, seed, work)
-        hardening, warnings = hardening_section(fit, campaign.settings)
+        hardening, cautions = hardening_section(fit, campaign.settings)
         if fit:
             simulated = {t.name: s for t, s in zip(fit.problem.targets, fit.simulated, strict=True)}
     else:
-        # The error and the status of given constants belong to the data that they came from.
-        hardening = HardeningConstants(**hardening.model_dump(include=_CONSTANTS))
+        (hardening, cautions), inherited = given_section(given), given.cautions("hardening")
     edge = campaign.edge
     steel = steel_of(ParameterFile(hardening=hardening, gas_cut=edge.constants if edge else None))
 
@@ -91,31 +92,34 @@ def _run(
         result, load = results[coupon.name], simulated[coupon.name]
         result.simulated, result.error_percent = rounded(load), coupon.target().error_percent(load)
         if result.error_percent > POOR_FIT:
-            result.warnings.append(
-                f"Its simulation is {result.error_percent:.0f} % off. See its plot."
+            result.warn(
+                "poor-fit", f"Its simulation is {result.error_percent:.0f} % off. See its plot."
             )
+    cautions += odd_strengths([c for c in curves if results[c.name].used_for], simulated)
 
     observations = [coupon.observation() for coupon in campaign.coupons if coupon.fits_fracture]
     fracture = run_fracture(campaign, observations, steel, results, work)
-    warnings += fracture.warnings
+    cautions += fracture.cautions
     if edge and edge.hardness:
-        warnings += [f"Hardness: {text}" for text in edge.hardness.warnings]
-    warnings += [f"Coupon '{r.name}': {text}" for r in results.values() for text in r.warnings]
+        cautions += [caution("hardness", f"Hardness: {text}") for text in edge.hardness.warnings]
+    cautions += [each for result in results.values() for each in result.cautions()]
+    said = {(each.subject, each.text) for each in cautions}
+    for each in inherited:
+        if (each.subject, each.text) not in said:
+            cautions.append(each.model_copy(update={"inherited": True}))
 
     versions = {"calibrate": __version__} | {name: version(name) for name in _LIBRARIES}
     provenance = {"seed": seed, "versions": versions, "inputs": campaign.checksums}
     sections = {"hardening": hardening, "fracture": fracture.constants, "gas_cut": fracture.gas_cut}
-    header = {"material": campaign.file.material.name, "warnings": warnings}
+    header = {"material": campaign.file.material.name, "warnings": grouped(cautions)}
+    details = {"warning_details": in_order(cautions)}
     return ResultData(
-        parameters=ParameterFile.model_validate(header | sections | provenance),
+        parameters=ParameterFile.model_validate(header | details | sections | provenance),
         coupons=list(results.values()),
         groups=fracture.groups,
         hardness=edge.hardness if edge else None,
         **provenance,  # type: ignore[arg-type]
     )
-
-
-_CONSTANTS = {"law", "E", "poisson", "sigma0", "Q", "b", "D", "a", "C", "gamma"}
 
 
 def _simulate(coupon: Coupon, steel: Steel, work: Work) -> FloatArray:

@@ -1,18 +1,19 @@
 """The campaign file, format 1. Lengths are in mm and stresses in MPa."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Final, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
 from calibrate.coupons.cleaning import CleanSettings
 from calibrate.coupons.columns import ColumnChoice
 from calibrate.errors import suggestion
-from calibrate.fracture.models import DISPERSION, MODELS, SCALE
+from calibrate.fracture.models import DISPERSION, MODELS, SCALE, SPREADS
 from calibrate.plasticity.law import MAX_BACKSTRESSES, PLAIN, UPDATED
 from calibrate.specimens.shapes import SHAPES
 
 MAX_COUPONS = 1000
 MAX_EXCURSIONS = 1000  # of a notched coupon
+AT_END: Final = "end"
 
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Positive = Annotated[float, Field(strict=True, allow_inf_nan=False, gt=0)]
@@ -64,11 +65,17 @@ class Fracture(_Table):
     @model_validator(mode="after")
     def _known(self) -> "Fracture":
         model = MODELS[one_of(self.model, MODELS, "damage model")]
-        constants = {"C": SCALE, **model.constants, "dispersion": DISPERSION}
+        constants = {"C": SCALE, **model.constants, **SPREADS, "dispersion": DISPERSION}
         for name, value in self.fixed.items():
             constant = constants[one_of(name, constants, f"constant of {self.model}")]
             if not constant.allows(value):
                 raise ValueError(f"fixed.{name} is {value:g}; it must be {constant.allowed}.")
+        total, parts = self.fixed.get("dispersion"), self.fixed.keys() & SPREADS.keys()
+        if total and parts and (len(parts) > 1 or self.fixed[min(parts)] > 0.99 * total):
+            raise ValueError(
+                "the dispersion is the root sum of squares of scatter and model_error. Fix at most "
+                "two of the three, with the dispersion above either part."
+            )
         return self
 
 
@@ -129,7 +136,7 @@ class CouponEntry(_Table):
     protocol: Annotated[list[Number], Field(max_length=MAX_EXCURSIONS)] | None = None
     specimen: str | None = None
     dimensions: Dimensions = Dimensions()
-    crack: CrackEntry | None = None  # given as None, for `false`, it is a run-out
+    crack: CrackEntry | Literal["end"] | None = None  # given as None, for `false`, it is a run-out
     edge: Literal["machined", "gas-cut"] = "machined"
     use: list[Literal["hardening", "fracture"]] | None = None
     weight: Annotated[Number, Field(ge=1e-6, le=1e6)] = 1.0
@@ -139,10 +146,10 @@ class CouponEntry(_Table):
     @field_validator("crack", mode="before")
     @classmethod
     def _run_out(cls, crack: Any) -> Any:
-        if crack is not False and not isinstance(crack, dict):
+        if crack is not False and crack != AT_END and not isinstance(crack, dict):
             raise ValueError(
-                "give { excursion = 1, displacement = 1.25 }, or false for a run-out, or leave it "
-                "out to have it detected."
+                'give { excursion = 1, displacement = 1.25 }, "end" if it cracked where its record '
+                "ends, or false for a run-out. Or leave it out to have it detected."
             )
         return None if crack is False else crack
 
@@ -167,9 +174,24 @@ class CouponEntry(_Table):
 
 class CampaignFile(_Table):
     format: int = 1
+    crack: Literal["end"] | None = None  # for each coupon with a file and no crack of its own
     material: Material = Material()
     hardening: Hardening = Hardening()
     fracture: Fracture = Fracture()
     gas_cut: GasCut | None = None
     specimens: dict[str, Specimen] = {}
     coupons: list[CouponEntry] = Field(min_length=1, max_length=MAX_COUPONS)
+
+    @field_validator("crack", mode="before")
+    @classmethod
+    def _default_crack(cls, crack: Any) -> Any:
+        if crack not in (None, AT_END):
+            raise ValueError(
+                'give "end" if each record ends at its crack. Anything else belongs to a coupon.'
+            )
+        return crack
+
+    def with_defaults(self, entry: CouponEntry) -> CouponEntry:
+        if self.crack is None or entry.states_crack or entry.file is None:
+            return entry
+        return entry.model_copy(update={"crack": self.crack})

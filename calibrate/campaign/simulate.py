@@ -5,11 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from calibrate.campaign.checks import check_reach
 from calibrate.campaign.coupon import Coupon
 from calibrate.campaign.fracture_stage import check_edges, steel_of
 from calibrate.campaign.loaded import LoadedCampaign
 from calibrate.campaign.parameters import ParameterFile
 from calibrate.campaign.schema import MAX_EXCURSIONS
+from calibrate.coupons.curve import MIN_ROWS
 from calibrate.coupons.loading import Loading, trace
 from calibrate.errors import InputError, located
 from calibrate.fracture.case import Steel
@@ -69,27 +71,25 @@ def _table(coupon: Coupon, steel: Steel) -> pd.DataFrame:
 
 
 def _displacement(coupon: Coupon, gauge_length: float) -> FloatArray:
-    """A value for each row of the file, with the sign and the zero that cleaning gives it."""
+    """A value for each row of the file: the path that a fit follows, if there is a force to clean by."""
     assert coupon.record is not None
-    values = pd.Series(coupon.record.require("displacement").values).ffill().bfill().to_numpy()
-    if "force" in coupon.record.channels and values[0] != 0:
-        values = coupon.cleaned.sign * values - coupon.cleaned.offset
-    elif "force" in coupon.record.channels and values.max() <= 0:
-        values = coupon.cleaned.sign * values
-    if np.abs(values).max() > gauge_length:
-        raise InputError(
-            f"the displacement reaches {np.abs(values).max():.4g} mm, more than the gauge length "
-            f"of {gauge_length:g} mm. Check its unit."
-        )
-    return np.asarray(values, dtype=float)
+    logged, force = (
+        coupon.record.require("displacement").values,
+        coupon.record.channels.get("force"),
+    )
+    measured = np.zeros(0) if force is None else force.values[np.isfinite(force.values + logged)]
+    if measured.size >= MIN_ROWS and np.ptp(measured):
+        values = coupon.cleaned.deformation_at(coupon.record.lines)
+    else:
+        values = pd.Series(logged).ffill().bfill().to_numpy(dtype=float)
+    check_reach(values, "displacement", " mm", gauge_length)
+    return values
 
 
 def _smooth_table(coupon: Coupon, shape: Smooth, law: Law) -> pd.DataFrame:
     with located(coupon.place):
-        cleaned = coupon.cleaned
-        path = replace(
-            cleaned.raw, deformation=cleaned.sign * cleaned.raw.deformation - cleaned.offset
-        )
+        raw = coupon.cleaned.raw
+        path = replace(raw, deformation=coupon.cleaned.deformation_at(raw.lines))
         strain = path.as_true().deformation
     stress, peeq = (row[0] for row in uniaxial(pack(law), strain))
     columns = {}

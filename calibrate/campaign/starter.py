@@ -6,6 +6,7 @@ from pathlib import Path
 
 from calibrate.campaign.inspection import Findings, inspect_file
 from calibrate.campaign.schema import MAX_COUPONS
+from calibrate.coupons.crack import stops_in_tension
 from calibrate.coupons.traverse import read_traverse
 from calibrate.errors import InputError
 from calibrate.runtime.files import safe_name
@@ -28,6 +29,7 @@ _OPENING = """\
 # Made by 'calibrate init'. Lengths are in mm and stresses in MPa.
 # Fill in each line marked TODO, and remove its leading #.
 format = 1
+# crack = "end"           # remove the first # if the machine stopped at each crack
 
 [material]
 name = {name}
@@ -126,6 +128,10 @@ def _coupon(found: Findings, specimens: dict[str, str], name: str | None) -> str
         at = found.crack.displacement + found.cleaned.offset
         entry = f"{{ excursion = {found.crack.excursion}, displacement = {at:.6g} }}"
         lines.append(f"# crack = {entry}  # detected; remove the # to confirm it")
+    elif not smooth and found.cleaned and stops_in_tension(found.cleaned.curve):
+        lines.append(
+            '# crack = "end"  # CHECK: it stops under load. Give "end", or false for a run-out'
+        )
     elif not smooth:
         lines.append("# crack = false  # none was detected; remove the # to confirm a run-out")
     return "\n".join(lines) + "\n"

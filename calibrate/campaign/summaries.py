@@ -5,8 +5,9 @@ from dataclasses import asdict
 import numpy as np
 
 from calibrate.campaign.coupon import Coupon
-from calibrate.campaign.result import CouponResult, CurveData, DamageMap, GroupResult
+from calibrate.campaign.result import CouponResult, CurveData, DamageMap, GroupResult, Moment
 from calibrate.coupons.curve import Curve, Note
+from calibrate.coupons.loading import Loading
 from calibrate.fracture.case import Case
 from calibrate.fracture.likelihood import probability
 from calibrate.fracture.prediction import Prediction
@@ -53,9 +54,10 @@ def coupon_result(coupon: Coupon, checks: list[Note]) -> CouponResult:
         edge=coupon.entry.edge,
         dimensions={name: size for name, size in asdict(coupon.shape).items() if size},
         used_for=[fit for fit, used in uses.items() if used],
-        outcome=test.outcome if coupon.fits_fracture else "",
+        outcome=test.outcome if coupon.meant_for_fracture else "",
         notes=[note.text for note in notes if not note.warning],
         warnings=[note.text for note in notes if note.warning],
+        warning_codes=[note.code for note in notes if note.warning],
     )
     if test.cleaned and test.curve is not None:
         result.raw, result.whole = sketch(test.cleaned.raw), sketch(test.cleaned.curve.as_true())
@@ -69,36 +71,50 @@ def coupon_result(coupon: Coupon, checks: list[Note]) -> CouponResult:
     return result
 
 
-def loading_label(case: Case, specimen: str) -> str:
-    """Coupons that differ only in measured dimensions or in a run-on get the same label."""
-    targets = case.loading.targets
-    if len(targets) == 1:
-        loading = "monotonic"
-    else:
-        loading = f"cyclic {round(min(targets[:2]), 2) + 0.0:g} to {round(max(targets[:2]), 2) + 0.0:g} mm"
-    return f"{specimen}{', gas-cut' if case.gas_cut else ''}, {loading}"
+def moment(loading: Loading, travel: float | None) -> Moment | None:
+    if travel is None:
+        return None
+    excursion, displacement = loading.locate(travel)
+    return Moment(excursion=excursion, displacement=displacement, travel=travel)
+
+
+def range_cells(earliest: Moment | None, latest: Moment | None) -> dict[str, float | None]:
+    """A crack's 90 % range, as the columns of a table."""
+    return {
+        f"{side}_{name}": getattr(end, name, None)
+        for side, end in (("earliest", earliest), ("latest", latest))
+        for name in ("excursion", "displacement")
+    }
 
 
 def group_result(
-    case: Case, specimen: str, prediction: Prediction, dispersion: float, shift: float | None
+    case: Case,
+    label: str,
+    specimen: str,
+    prediction: Prediction,
+    dispersion: float,
+    shift: float | None,
 ) -> GroupResult:
-    travel, site, mesh = prediction.history.travel, prediction.site, case.mesh
-    where = (None, None) if prediction.travel is None else case.loading.locate(prediction.travel)
+    outlook, site, mesh = prediction.outlook, prediction.site, case.mesh
+    travel = outlook.travel
+    where = (None, None) if outlook.crack is None else case.loading.locate(outlook.crack)
     # Probability is steep in damage, so it is drawn between the steps too.
     dense = np.interp(np.arange(3 * travel.size - 2) / 3, np.arange(travel.size), travel)
     corners = mesh.nodes[mesh.cells]
     in_slice = np.isclose(corners[:, :, 2].mean(axis=1), site.position[2])
     return GroupResult(
-        label=loading_label(case, specimen),
+        label=label,
         specimen=specimen,
         travel=rounded(dense),
-        probability=probability(np.interp(dense, travel, prediction.peak), dispersion)
+        probability=probability(np.interp(dense, travel, outlook.peak), dispersion)
         .round(4)
         .tolist(),
         reversals=rounded(case.loading.ends[1:][case.loading.ends[1:] < travel[-1]]),
         predicted_excursion=where[0],
         predicted_displacement=where[1],
-        predicted_travel=prediction.travel,
+        predicted_travel=outlook.crack,
+        earliest=moment(case.loading, outlook.earliest),
+        latest=moment(case.loading, outlook.latest),
         site=site.place,
         site_position=site.position,
         peeq=site.peeq,

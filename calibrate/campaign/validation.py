@@ -10,16 +10,20 @@ import numpy as np
 
 from calibrate.campaign.fracture_stage import can_fit, simulate_cases, steel_of
 from calibrate.campaign.hardening_stage import hardening_section, run_hardening
+from calibrate.campaign.labels import kind_labels
 from calibrate.campaign.loaded import LoadedCampaign
 from calibrate.campaign.parameters import ParameterFile
 from calibrate.campaign.run import check_campaign
-from calibrate.campaign.summaries import loading_label
+from calibrate.campaign.summaries import moment, range_cells
 from calibrate.fracture.case import Case
-from calibrate.fracture.fit import base_weights, fit_fracture
+from calibrate.fracture.evidence import Evidence, base_weights
+from calibrate.fracture.fit import fit_fracture
+from calibrate.fracture.intervals import Doubt
 from calibrate.fracture.likelihood import Likelihood
 from calibrate.fracture.models import Values
-from calibrate.fracture.prediction import carry_on, crossing
+from calibrate.fracture.prediction import Outlook, carry_on, look_ahead
 from calibrate.hardening.fit import held_out_errors
+from calibrate.runtime.arrays import BoolArray
 from calibrate.runtime.work import Work
 
 Rows = list[dict[str, Any]]
@@ -32,14 +36,15 @@ def hardening_rows(campaign: LoadedCampaign, seed: int, work: Work) -> Rows:
         return []
     targets = fit.problem.targets
     unseen = held_out_errors(fit) if len(targets) > 1 else [None]
-    return [
-        {
+    rows = {
+        target.name: {
             "name": target.name,
             "error_percent": target.error_percent(load),
             "held_out_error_percent": error,
         }
         for target, load, error in zip(targets, fit.simulated, unseen, strict=True)
-    ]
+    }
+    return [rows[coupon.name] for coupon in campaign.coupons if coupon.name in rows]
 
 
 class FractureStudy:
@@ -47,7 +52,8 @@ class FractureStudy:
 
     def __init__(self, campaign: LoadedCampaign, cases: list[Case], likelihood: Likelihood) -> None:
         self.table, self.cases, self.likelihood = campaign.file.fracture, cases, likelihood
-        self.specimens = {c.name: c.entry.specimen or c.shape_name for c in campaign.coupons}
+        specimens = {c.name: c.entry.specimen or c.shape_name for c in campaign.coupons}
+        self.labels = kind_labels(likelihood, specimens)
         self.weights = base_weights(likelihood)
         self.fit = fit_fracture(likelihood, self.table.fixed, self.weights)
 
@@ -62,51 +68,61 @@ class FractureStudy:
         steel = steel_of(ParameterFile(hardening=hardening))
         return cls(campaign, *simulate_cases(campaign, observations, steel, work))
 
-    def held_out(self, by_group: bool, work: Work) -> Rows:
-        """Refit without each coupon, or each group of like coupons, and predict what was left out."""
-        observations = self.likelihood.observations
-        cases = [self.cases[i] for i in self.likelihood.group]
-        labels = np.array(
-            [
-                loading_label(c, self.specimens[o.name])
-                for c, o in zip(cases, observations, strict=True)
-            ]
-        )
-        keys = labels if by_group else np.arange(len(observations))
+    def held_out(self, by_kind: bool, work: Work) -> Rows:
+        """Refit without each coupon, or each kind of test, and predict what was left out."""
+        likelihood, stage = self.likelihood, f"Validation: {self.table.model}"
+        keys = likelihood.kind if by_kind else np.arange(likelihood.kind.size)
         folds, rows = list(dict.fromkeys(keys.tolist())), []
         for done, key in enumerate(folds):
-            work.report(f"Validation: {self.table.model}", done / len(folds))
-            weights = self.weights * (keys != key)
-            if not (self.likelihood.cracked & (weights > 0)).any():
-                continue
-            values = fit_fracture(self.likelihood, self.table.fixed, weights).values
-            scores = self.likelihood.each(values)
-            members = np.flatnonzero(keys == key).tolist()
-            needed = list(dict.fromkeys(cases[i] for i in members))
-            travels = dict(zip(needed, work.map(partial(self._crack, values), needed), strict=True))
-            for i in members:
-                seen, (travel, reached) = observations[i], travels[cases[i]]
-                predicted = seen.loading.locate(travel) if reached else (None, None)
-                rows.append(
-                    {
-                        "name": seen.name,
-                        "group": labels[i],
-                        "observed_excursion": seen.crack and seen.crack.excursion,
-                        "observed_displacement": seen.crack and seen.crack.displacement,
-                        "held_out_excursion": predicted[0],
-                        "held_out_displacement": predicted[1],
-                        "miss_percent": 100 * (travel / seen.travel - 1) if seen.crack else None,
-                        "held_out_log_likelihood": float(scores[i]),
-                    }
-                )
-        work.report(f"Validation: {self.table.model}", 1.0)
+            work.report(stage, done / len(folds))
+            if (likelihood.cracked & (keys != key)).any():
+                rows += self._predict(keys == key, work)
+        work.report(stage, 1.0)
         return rows
 
-    def _crack(self, values: Values, case: Case) -> tuple[float, bool]:
-        """The travel at 50 %, or the furthest that was simulated, and which of the two it is."""
-        history, damage = carry_on(case, self.likelihood.model, values, self.table.length, 1.0)
-        travel = crossing(history.travel, damage.peak(values), 1.0)
-        return travel or float(history.travel[-1]), travel is not None
+    def _predict(self, left_out: BoolArray, work: Work) -> Rows:
+        likelihood, members = self.likelihood, np.flatnonzero(left_out).tolist()
+        fit = fit_fracture(likelihood, self.table.fixed, self.weights * ~left_out)
+        groups = sorted(set(likelihood.group[left_out].tolist()))
+        ahead = partial(self._outlook, fit.values, Doubt(fit))
+        outlooks = dict(zip(groups, work.map(ahead, groups), strict=True))
+        score, rows = self._score(fit.values, left_out), []
+        for i in members:
+            seen, outlook = likelihood.observations[i], outlooks[likelihood.group[i]]
+            predicted = seen.loading.locate(outlook.crack) if outlook.crack else (None, None)
+            travel = outlook.crack or outlook.travel[-1]
+            ends = (moment(seen.loading, end) for end in (outlook.earliest, outlook.latest))
+            rows.append(
+                {
+                    "name": seen.name,
+                    "group": self.labels[likelihood.kind[i]],
+                    "observed_excursion": seen.crack and seen.crack.excursion,
+                    "observed_displacement": seen.crack and seen.crack.displacement,
+                    "held_out_excursion": predicted[0],
+                    "held_out_displacement": predicted[1],
+                    "miss_percent": 100 * (travel / seen.travel - 1) if seen.crack else None,
+                    "held_out_log_likelihood": score / len(members),
+                    **range_cells(*ends),
+                    "in_range": outlook.covers(seen.travel) if seen.crack else None,
+                }
+            )
+        return rows
+
+    def _score(self, values: Values, left_out: BoolArray) -> float:
+        """The log-likelihood of what was left out, given the rest of its kind."""
+        kind = self.likelihood.kind == self.likelihood.kind[left_out][0]
+        whole, rest = (
+            float(Evidence(self.likelihood, chosen * 1.0).each(values).sum())
+            if chosen.any()
+            else 0.0
+            for chosen in (kind, kind & ~left_out)
+        )
+        return whole - rest
+
+    def _outlook(self, values: Values, doubt: Doubt, group: int) -> Outlook:
+        case, length = self.cases[group], self.table.length
+        _, damage = carry_on(case, self.likelihood.model, values, length, 1.0)
+        return look_ahead(case, damage, values, length, doubt)
 
 
 def validate(campaign: LoadedCampaign, seed: int, work: Work) -> tuple[Rows, Rows]:
@@ -129,7 +145,7 @@ def compare(
     seed: int,
     work: Work,
 ) -> tuple[Rows, Rows]:
-    """Hardening laws by held-out coupons, and damage models by likelihood and held-out groups."""
+    """Hardening laws by held-out coupons, and damage models by likelihood and held-out kinds."""
     check_campaign(campaign)
     variants = [campaign.changed(law, count) for law in laws for count in backstresses]
     rivals = [campaign.changed(model=model) for model in models]
@@ -157,17 +173,22 @@ def compare(
         if study := FractureStudy.of(rival, seed, work):
             unseen = study.held_out(True, work)
             misses = [abs(row["miss_percent"]) for row in unseen if row["miss_percent"] is not None]
+            hits = [row["in_range"] for row in unseen if row["in_range"] is not None]
+            count = len(study.fit.free) + len(study.fit.spreads)
             fracture.append(
                 {
                     "model": study.table.model,
-                    "constants": len(study.fit.free),
+                    "constants": count,
                     "log_likelihood": study.fit.log_likelihood,
-                    "aic": 2 * len(study.fit.free) - 2 * study.fit.log_likelihood,
+                    "aic": 2 * count - 2 * study.fit.log_likelihood,
                     "dispersion": study.fit.values["dispersion"],
                     "held_out_mean_miss_percent": float(np.mean(misses)) if misses else None,
                     "held_out_log_likelihood": sum(r["held_out_log_likelihood"] for r in unseen)
                     if unseen
                     else None,
+                    "scatter": study.fit.values["scatter"],
+                    "model_error": study.fit.values["model_error"],
+                    "held_out_in_range_percent": 100 * float(np.mean(hits)) if hits else None,
                 }
             )
     return hardening, fracture

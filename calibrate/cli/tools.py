@@ -82,6 +82,8 @@ def export(
         )
     if into:
         content = constants.into_deck(into, out, material=material, units=units, gas_cut=gas_cut)
+        for text in constants.warnings:
+            print(f"Warning: {text}", file=sys.stderr)
     else:
         content = constants.export(format, out, units=units).encode()
     if out is None:

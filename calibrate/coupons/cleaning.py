@@ -10,6 +10,7 @@ from calibrate.coupons.curve import MIN_ROWS, Curve, Note
 from calibrate.coupons.elastic import elastic_line
 from calibrate.coupons.ending import find_break, find_removal
 from calibrate.errors import InputError
+from calibrate.runtime.arrays import FloatArray, IntArray
 
 
 class CleanSettings(BaseModel):
@@ -38,6 +39,11 @@ class Cleaned:
     offset: float = 0.0
     broke: bool = False  # the load fell away in tension
     lost_gauge: bool = False  # the extensometer came off before the end
+
+    def deformation_at(self, lines: IntArray) -> FloatArray:
+        """The clean path at lines of the file. It bridges those left out, and rests at its ends."""
+        order = np.argsort(self.curve.lines)
+        return np.interp(lines, self.curve.lines[order], self.curve.deformation[order])
 
 
 def clean(raw: Curve, settings: CleanSettings, notes: list[Note]) -> Cleaned:
@@ -72,7 +78,7 @@ def _remove_spikes(result: Cleaned, settings: CleanSettings) -> None:
         result.curve = curve[~spike]
         lines = ", ".join(map(str, curve.lines[spike][:5])) + (", ..." if spike.sum() > 5 else "")
         text = f"Left out single-row spikes at line {lines} (clean.spikes)."
-        result.notes.append(Note(text, warning=True))
+        result.notes.append(Note(text, "spikes"))
 
 
 def _mend_signs(result: Cleaned, settings: CleanSettings) -> None:
@@ -90,7 +96,7 @@ def _mend_signs(result: Cleaned, settings: CleanSettings) -> None:
                 text = (
                     'Read as a compression test. If it is tension, set clean = { flip = "both" }.'
                 )
-                result.notes.append(Note(text, warning=True))
+                result.notes.append(Note(text, "sign"))
     if flip in (None, "none"):
         return
     result.sign = 1.0 if flip == "load" else -1.0
@@ -103,7 +109,8 @@ def _mend_signs(result: Cleaned, settings: CleanSettings) -> None:
     }
     guessed = bool(cyclic) and settings.flip is None
     why = ", taking the first excursion to be tension" if guessed else ""
-    result.notes.append(Note(f"Reversed the sign of the {what[flip]}{why} (clean.flip).", guessed))
+    text = f"Reversed the sign of the {what[flip]}{why} (clean.flip)."
+    result.notes.append(Note(text, "sign" if guessed else ""))
 
 
 def _zero_load(result: Cleaned, settings: CleanSettings) -> None:
@@ -118,7 +125,7 @@ def _zero_load(result: Cleaned, settings: CleanSettings) -> None:
                 f"The {curve.names[1]} starts at {first:.4g}{unit}, which was taken as a preload. "
                 f"If it is an offset, set clean = {{ load_zero = {first:.4g} }}."
             )
-            result.notes.append(Note(text, warning=True))
+            result.notes.append(Note(text, "preload"))
     if zero:
         result.curve = replace(curve, load=curve.load - zero)
         result.notes.append(
@@ -138,7 +145,7 @@ def _trim(result: Cleaned, settings: CleanSettings) -> None:
             f"The extensometer stops following the coupon after line {curve.lines[last]}, at "
             f"{curve.deformation[last]:.4g}{curve.units[0]}. Later rows were left out (clean.trim)."
         )
-        result.notes.append(Note(text, warning=True))
+        result.notes.append(Note(text, "gauge-lost"))
     elif (last := find_break(curve, stiffness)) is not None:
         result.broke, result.curve = True, curve[: last + 1]
         text = f"Left out the rows after the break at line {curve.lines[last]} (clean.trim)."

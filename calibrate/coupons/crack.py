@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from calibrate.coupons.curve import Curve
+from calibrate.coupons.elastic import elastic_line
+from calibrate.coupons.ending import UNDER_LOAD, UNLOADING
 from calibrate.runtime.arrays import FloatArray
 
 _DROP = 0.12  # of the peak: more than the load relaxes in a hold
@@ -24,10 +26,12 @@ def detect_crack(curve: Curve, broke: bool) -> tuple[Crack, str] | None:
     for number, rows in enumerate(curve.excursions, 1):
         if corners[number] < corners[number - 1]:
             continue
-        x, y = np.maximum.accumulate(curve.deformation[rows]), curve.load[rows]
-        knee = _knee(x, y, broke and number == len(curve.excursions))
+        last = number == len(curve.excursions)
+        pull = _before_unloading(curve, rows) if last and not broke else curve[rows]
+        x, y = np.maximum.accumulate(pull.deformation), pull.load
+        knee = _knee(x, y, broke and last)
         # A yield drop or a pause is made good later; a crack is not.
-        later = curve.load[rows.stop :].max(initial=0.25 * curve.peak)
+        later = curve.load[rows.stop :].max(initial=UNDER_LOAD * curve.peak)
         if knee is not None and y[knee] > later:
             return Crack(number, float(x[knee])), "the load drops sharply"
         pulls.append((x, y, float(y[0])))
@@ -36,6 +40,20 @@ def detect_crack(curve: Curve, broke: bool) -> tuple[Crack, str] | None:
     if broke:
         return Crack(len(corners) - 1, corners[-1]), "the coupon breaks"
     return None
+
+
+def stops_in_tension(curve: Curve) -> bool:
+    """Whether the record ends in a pull, under load, as it does if the machine stops at a crack."""
+    start, end = (0.0, *curve.targets)[-2:]
+    return bool(end > start and curve.load[-1] > UNDER_LOAD * curve.peak)
+
+
+def _before_unloading(curve: Curve, rows: slice) -> Curve:
+    """The last pull, less the start of an unloading in which the record was cut off."""
+    pull = curve[rows]
+    top = int(pull.deformation.argmax())
+    recovered = (pull.deformation[top] - pull.deformation[-1]) * abs(elastic_line(curve).slope)
+    return pull[: top + 1] if recovered > UNLOADING * (pull.load[top] - pull.load[-1]) else pull
 
 
 def _knee(x: FloatArray, y: FloatArray, broke: bool) -> int | None:
@@ -70,10 +88,12 @@ def _has_lost_its_peak(pulls: list[tuple[FloatArray, FloatArray, float]]) -> boo
     """
     x, y, squeeze = pulls[-1]
     length = x[-1] - x[0]
+    if length <= 0:
+        return False
     alike = [
         pull
         for pull in pulls
-        if abs(pull[0][0] - x[0]) < 0.1 * length and pull[0][-1] - pull[0][0] > 0.8 * length
+        if abs(pull[0][0] - x[0]) < 0.1 * length and 0.8 < np.ptp(pull[0]) / length < 1 / 0.8
     ]
     if len(alike) < 2 or squeeze >= 0:
         return False

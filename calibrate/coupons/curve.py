@@ -18,10 +18,14 @@ MIN_ROWS = 8
 
 
 class Note(NamedTuple):
-    """Something that was done or found. A warning is one that the user should check."""
+    """Something that was done or found. One with a code is a warning, which the user should check."""
 
     text: str
-    warning: bool = False
+    code: str = ""
+
+    @property
+    def warning(self) -> bool:
+        return bool(self.code)
 
 
 @dataclass(frozen=True)
@@ -124,7 +128,8 @@ def stress_curve(
             f"{' and '.join(map(repr, unmarked))} read as {kind} values. "
             f"If that is wrong, set columns = {{ {other} = ... }}."
         )
-        notes.append(Note(text, warning=kind == "true" or "force" not in channels))
+        doubtful = kind == "true" or "force" not in channels
+        notes.append(Note(text, "true-or-engineering" if doubtful else ""))
     curve, gaps = _pair(kind, record, strain, stress)
     return curve, notes + gaps + _source_notes(strain, "strain")
 
@@ -158,7 +163,7 @@ def _pair(kind: Kind, record: Record, x: Channel, y: Channel) -> tuple[Curve, li
                 f"The time starts again at line {curve.lines[back[0] + 1]}. If another test "
                 "begins there, keep one with clean = { lines = [first, last] }."
             )
-            notes.append(Note(text, warning=True))
+            notes.append(Note(text, "time-restarts"))
     return curve, notes
 
 
@@ -170,4 +175,4 @@ def _source_notes(channel: Channel, quantity: str) -> list[Note]:
     else:
         return []
     mend = f"If another column is the extensometer, name it with columns = {{ {quantity} = ... }}."
-    return [Note(f"'{channel.column}' {fault}. {mend}", warning=True)]
+    return [Note(f"'{channel.column}' {fault}. {mend}", "channel")]

@@ -7,6 +7,9 @@ import numpy as np
 from calibrate.coupons.curve import Curve
 from calibrate.coupons.loading import noise, trace
 
+UNDER_LOAD = 0.25  # of the peak: below this a coupon counts as unloaded, or broken
+UNLOADING = 0.3  # of the elastic deformation: a falling load that gives back more is an unloading
+
 
 def find_removal(curve: Curve, stiffness: float) -> int | None:
     """The last row before the deformation jumps back or freezes while the coupon stays loaded."""
@@ -32,7 +35,7 @@ def find_removal(curve: Curve, stiffness: float) -> int | None:
 def find_break(curve: Curve, stiffness: float) -> int | None:
     """The last row under load, if the load then falls away in tension and not by unloading."""
     x, y = curve.deformation, curve.load
-    last = int(np.flatnonzero(np.abs(y) > 0.25 * curve.peak)[-1])
+    last = int(np.flatnonzero(np.abs(y) > UNDER_LOAD * curve.peak)[-1])
     if last == len(curve) - 1 or y[last] < 0:
         return None
     unloaded = np.flatnonzero(y[:last] < 0.2 * curve.peak)
@@ -42,7 +45,7 @@ def find_break(curve: Curve, stiffness: float) -> int | None:
     recovered, released = x[top] - x[top : last + 2], y[top] - y[top : last + 2]
     shares = recovered * stiffness / np.maximum(released, 1e-9 * curve.peak)
     on_the_way = shares[:-1][released[:-1] > 0.15 * y[top]]
-    unloads = np.median(on_the_way) > 0.3 if on_the_way.size else 0.5 < shares[-1] < 2
+    unloads = np.median(on_the_way) > UNLOADING if on_the_way.size else 0.5 < shares[-1] < 2
     return None if unloads else last
 
 

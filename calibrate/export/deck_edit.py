@@ -1,9 +1,11 @@
 """Put a calibration into one material of an existing Abaqus deck."""
 
 import re
+from collections.abc import Sequence
 
 from calibrate.errors import InputError, suggestion
 from calibrate.export.abaqus import elastic_block, plastic_block
+from calibrate.export.card import comments
 from calibrate.plasticity.law import Law
 
 MAX_DECK_BYTES = 1_000_000_000
@@ -11,6 +13,8 @@ MAX_DECK_BYTES = 1_000_000_000
 _KEYWORD = re.compile(
     rb"(?:^|(?<=^\xef\xbb\xbf))[ \t]*\*(?!\*)((?:[^\n]*,[ \t\r]*\n(?=[ \t]*[A-Za-z]))*[^\n]*)", re.M
 )
+_MARK = "** calibrate:"
+_OUR_COMMENT = re.compile(rb"^" + re.escape(_MARK.encode()) + rb"[^\n]*\n", re.M)
 _OURS = ("ELASTIC", "PLASTIC", "CYCLICHARDENING")
 _RIVALS = ("USERMATERIAL", "HYPERELASTIC", "HYPOELASTIC", "DEFORMATIONPLASTICITY", "ORNL")
 
@@ -20,10 +24,13 @@ def _squeezed(text: bytes) -> str:
     return re.sub(r'[\s"]', "", text.decode("latin-1")).upper()
 
 
-def replace_material(deck: bytes, name: str | None, law: Law, fallback: str) -> bytes:
+def replace_material(
+    deck: bytes, name: str | None, law: Law, fallback: str, warnings: Sequence[str]
+) -> bytes:
     """Rewrite the elastic and plastic blocks of one material. Every other byte is kept.
 
-    Without a `name`, it is the deck's only material, or the one called `fallback`.
+    Without a `name`, it is the deck's only material, or the one called `fallback`. The `warnings`
+    go in as comments, in place of those that came with earlier constants.
     """
     keywords = [
         (found.start(), _squeezed(found[1]).split(",")) for found in _KEYWORD.finditer(deck)
@@ -62,9 +69,17 @@ def replace_material(deck: bytes, name: str | None, law: Law, fallback: str) -> 
     newline = "\r\n" if b"\r\n" in deck[starts[matches[0]] : starts[matches[0] + 1]] else "\n"
     blocks = [
         "".join(line + newline for line in block).encode()
-        for block in (elastic_block(law), plastic_block(law))
+        for block in (
+            comments(_MARK, *(f"WARNING: {text}" for text in warnings)) + elastic_block(law),
+            plastic_block(law),
+        )
     ]
     edits = {span: b"" for found in spans.values() for span in found}
+    edits |= {
+        found.span(): b""
+        for found in _OUR_COMMENT.finditer(deck, starts[matches[0]], starts[last])
+        if not any(start <= found.start() < end for start, end in edits)
+    }
     edits[spans["ELASTIC"][0]] = blocks[0]
     edits[(spans["PLASTIC"] or spans["ELASTIC"])[0]] += blocks[1]
     for (start, end), text in sorted(edits.items(), reverse=True):

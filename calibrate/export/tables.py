@@ -2,13 +2,15 @@
 
 import csv
 import io
+import math
 import re
 from collections.abc import Iterable, Sequence
-from statistics import median
+from statistics import median, median_low
 from typing import Any
 
 from calibrate.campaign.parameters import ParameterFile
 from calibrate.campaign.result import CouponResult, GroupResult, ResultData
+from calibrate.campaign.summaries import range_cells
 from calibrate.export.card import UnitSystem
 
 Rows = list[dict[str, Any]]
@@ -60,27 +62,36 @@ def coupon_rows(result: ResultData) -> Rows:
                 "specimen": coupon.specimen,
                 "edge": coupon.edge,
                 "used_for": " and ".join(coupon.used_for),
+                **(range_cells(group.earliest, group.latest) if group else range_cells(None, None)),
+                "group": group and group.label,
             }
         )
     return rows
 
 
 def families(result: ResultData) -> dict[str, Family]:
-    """Groups and coupons by label. The group with the most coupons comes first and stands for all."""
+    """Groups and coupons by kind of test. The group that stands for the kind comes first.
+
+    That is the one with the most coupons, and of several such, the one with the middle prediction.
+    """
     found: dict[str, Family] = {}
     members = [[c for c in result.coupons if c.group == i] for i in range(len(result.groups))]
     for group in result.groups:
         found.setdefault(group.label, ([], []))
-    for group, coupons in sorted(
-        zip(result.groups, members, strict=True), key=lambda p: -len(p[1])
-    ):
+    pairs = list(zip(result.groups, members, strict=True))
+    for group, coupons in sorted(pairs, key=lambda pair: pair[0].predicted_travel or math.inf):
         found[group.label][0].append(group)
         found[group.label][1].extend(coupons)
+    sizes = {id(group): len(coupons) for group, coupons in pairs}
+    for groups, _ in found.values():
+        most = max(sizes[id(group)] for group in groups)
+        largest = [i for i, group in enumerate(groups) if sizes[id(group)] == most]
+        groups.insert(0, groups.pop(median_low(largest)))
     return found
 
 
 def crack_rows(result: ResultData) -> Rows:
-    """For each specimen and loading, the median observed crack beside the predicted one."""
+    """For each kind of test, the median observed crack beside the predicted one."""
     rows = []
     for name, (groups, coupons) in families(result).items():
         group = groups[0]
@@ -112,9 +123,23 @@ def crack_rows(result: ResultData) -> Rows:
                 "triaxiality": group.triaxiality,
                 "lode": group.lode,
                 "peeq": group.peeq,
+                **range_cells(group.earliest, group.latest),
             }
         )
     return rows
+
+
+def range_text(row: dict[str, Any]) -> str:
+    """The 90 % range in a row of `crack_rows`. An end that could not be simulated is left open."""
+    if row["earliest_excursion"] is None:
+        return ""
+    early, late = row["earliest_excursion"], row["latest_excursion"]
+    if early == 1 and late in (1, None):
+        start = f"{row['earliest_displacement']:.3g}"
+        return f"{start} to {row['latest_displacement']:.3g} mm" if late else f"{start} mm or later"
+    if early == late:
+        return f"excursion {early}"
+    return f"excursion {early} to {late}" if late else f"excursion {early} or later"
 
 
 def cell_text(value: Any, figures: int = 7) -> str:

@@ -3,16 +3,18 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from calibrate.errors import SolverError, located
+from calibrate.fracture.kinds import kinds_of
 from calibrate.fracture.observation import Observation
 from calibrate.plasticity.law import Law
 from calibrate.runtime.cache import Cache, key_of
 from calibrate.specimens.history import History
 from calibrate.specimens.mesh import Mesh
-from calibrate.specimens.meshing import STANDARD, mesh_of
+from calibrate.specimens.meshing import COARSE, STANDARD, mesh_of
 from calibrate.specimens.shapes import NotchedRound
 from calibrate.specimens.simulation import Simulation
 
@@ -53,6 +55,11 @@ class Case:
     def mesh(self) -> Mesh:
         return mesh_of(self.shape, self._fineness, self._depth)
 
+    @cached_property
+    def coarse(self) -> "Case":
+        """The same, with cells twice the size."""
+        return Case(self.members, self.steel, self.cache, COARSE)
+
     def history(self, until: float, must_reach: bool = True) -> History:
         """The steps up to a travel in mm. Unless it `must_reach`, as far as the solver gets."""
         until = min(until, self.loading.ends[-1])
@@ -77,6 +84,6 @@ class Case:
 
 def cases_of(observations: Sequence[Observation], steel: Steel, cache: Cache) -> list[Case]:
     groups: dict[object, list[Observation]] = {}
-    for each in observations:
-        groups.setdefault((each.shape, each.gas_cut, each.loading), []).append(each)
+    for each, kind in zip(observations, kinds_of(observations), strict=True):
+        groups.setdefault((kind, each.shape, each.gas_cut, each.loading), []).append(each)
     return [Case(members, steel, cache) for members in groups.values()]

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import stats
 
 from calibrate.errors import InputError
-from calibrate.fracture.estimator import Estimator
+from calibrate.fracture.estimator import Estimator, location_cuts, spread_cuts
 from calibrate.fracture.models import Constant, Values
 from calibrate.runtime.arrays import BoolArray, FloatArray
 
@@ -66,8 +66,8 @@ def fit_coffin_manson(
     estimator, names = Estimator(each, _CONSTANTS), list(_CONSTANTS)
     values = estimator.maximise(start, names, thorough=True)
     errors = estimator.standard_errors(values, names)
-    intervals = {
-        name: estimator.interval(values, names, name, int(cracked.sum()), errors.get(name, 0.05))
-        for name in names
-    }
+    count, intervals = int(cracked.sum()), {}
+    for name in names:
+        cuts = (spread_cuts if name == "dispersion" else location_cuts)(count, count - 2)
+        intervals[name] = estimator.interval(values, names, name, cuts, errors.get(name, 0.05))
     return FatigueCurve(amplitude, cycles, run_out, values, intervals)

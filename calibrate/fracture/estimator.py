@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import minimize
-from scipy.special import chdtri, ndtri, stdtrit
+from scipy.special import chdtri, stdtrit
 
 from calibrate.fracture.models import Constant, Values
 from calibrate.runtime.arrays import FloatArray
@@ -16,11 +16,31 @@ from calibrate.runtime.level import LEVEL
 _ON_BOUND = 1e-4
 
 
+def student(freedom: float, level: float = LEVEL) -> float:
+    """The half-width of an interval, in standard errors."""
+    return float(stdtrit(freedom, (1 + level) / 2))
+
+
+def location_cuts(count: float, spare: float) -> list[float]:
+    """The deviances that are exact for a coefficient of a normal linear model with a fitted spread.
+
+    It has `count` observations, `spare` beyond its coefficients. Chi-squared would be too tight.
+    """
+    return [count * math.log1p(student(spare) ** 2 / spare)] * 2
+
+
+def spread_cuts(count: float, spare: float) -> list[float]:
+    """The same for its standard deviation. A restricted likelihood has only `spare` observations."""
+    ratios = chdtri(spare, [(1 - LEVEL) / 2, (1 + LEVEL) / 2]) / count
+    ratios[0] = max(ratios[0], 1.0)
+    return list(count * (ratios - 1 - np.log(ratios)))
+
+
 @dataclass(frozen=True)
 class Estimator:
     """Positive constants are searched as logarithms. Names left out of `free` stay as given."""
 
-    each: Callable[[Values], FloatArray]  # the weighted log-likelihood of each test
+    each: Callable[[Values], FloatArray]  # the weighted log-likelihood of each independent test
     constants: Mapping[str, Constant]
 
     def total(self, values: Values) -> float:
@@ -87,36 +107,35 @@ class Estimator:
         )
 
     def interval(
-        self, best: Values, free: Sequence[str], name: str, count: int, error: float
+        self,
+        best: Values,
+        free: Sequence[str],
+        name: str,
+        cuts: Sequence[float],
+        error: float,
+        peaks: Sequence[Values] = (),
     ) -> tuple[float, float]:
-        """The profile-likelihood interval, from `count` cracks. `error` sizes the first step.
+        """The profile-likelihood interval, out to a deviance of `cuts` below and above.
 
-        The cut-offs are those that are exact for a normal linear model of the same size, since
-        the usual chi-squared one is too tight for a few dozen coupons.
+        `error` sizes the first step. Each end is sought from the outermost of the other `peaks`,
+        which must lie inside the cuts, since a profile cannot cross the valley before one.
         """
-        spare = max(count - sum(other != "dispersion" for other in free), 1)
-        if "dispersion" not in free:
-            cuts = [ndtri((1 + LEVEL) / 2) ** 2] * 2
-        elif name == "dispersion":
-            ratios = chdtri(spare, [(1 - LEVEL) / 2, (1 + LEVEL) / 2]) / count
-            ratios[0] = max(ratios[0], 1.0)
-            cuts = list(count * (ratios - 1 - np.log(ratios)))
-        else:
-            cuts = [count * math.log1p(stdtrit(spare, (1 + LEVEL) / 2) ** 2 / spare)] * 2
-        step = min(error, 0.5)
+        step, top = min(error, 0.5), self.total(best)
+        lowest, *_, highest = sorted([best, best, *peaks], key=lambda values: values[name])
         return (
-            self._profile(best, free, name, -step, math.sqrt(cuts[0])),
-            self._profile(best, free, name, step, math.sqrt(cuts[1])),
+            self._profile(lowest, top, free, name, -step, math.sqrt(cuts[0])),
+            self._profile(highest, top, free, name, step, math.sqrt(cuts[1])),
         )
 
     def _profile(
-        self, best: Values, free: Sequence[str], name: str, step: float, goal: float
+        self, best: Values, top: float, free: Sequence[str], name: str, step: float, goal: float
     ) -> float:
         """Where the root of the deviance reaches `goal`. That root is nearly linear in a constant."""
-        centre, top = self._encode(name, best[name]), self.total(best)
+        centre = self._encode(name, best[name])
         others = [other for other in free if other != name]
         room = abs(self._bounds(name)[step > 0] - centre)
-        inside, outside, values = (0.0, 0.0), None, dict(best)
+        inside = 0.0, math.sqrt(2 * max(top - self.total(best), 0.0))
+        outside, values = None, dict(best)
         distance = min(abs(step) * goal, room)
         for _ in range(14):
             if distance < 1e-9:

@@ -1,184 +1,175 @@
-"""Fit a damage model to cracks, holding the constants that they cannot identify."""
+"""Fit a damage model to cracks: its constants, the replicates' scatter and the model's error."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from calibrate.fracture import policy
 from calibrate.fracture.damage import LAYER_C, trial_values
 from calibrate.fracture.estimator import Estimator
-from calibrate.fracture.likelihood import LEAST_WIDTH, Likelihood
-from calibrate.fracture.models import DISPERSION, SCALE, Model, Values
-from calibrate.fracture.observation import Observation
+from calibrate.fracture.evidence import Evidence
+from calibrate.fracture.likelihood import Likelihood
+from calibrate.fracture.models import SCALE, SPREADS, Values
 from calibrate.runtime.arrays import FloatArray
-from calibrate.runtime.work import Work
-from calibrate.specimens.shapes import NotchedRound
 
 STAGE = "Fracture: maximum likelihood"
-
-_LODE_SPREAD = 0.3  # of the cracks' mean |xi|, to tell kappa from C
-_VAGUE = 1.0  # a standard error, of the logarithm for a positive constant
-_UNLIKE = 0.3  # in ln C, between two peaks
-_TIE = 2.3  # of log-likelihood: the 90 % region of two constants
-_SPARE_CRACKS = 2  # beyond the number of constants
 
 
 @dataclass
 class FractureFit:
+    evidence: Evidence
     values: dict[str, float]
-    free: list[str]
+    free: list[str]  # C and the model's constants, as far as they are fitted
+    spreads: list[str]  # those of the scatter and the model's error that are fitted
     held: dict[str, str]  # and why
-    log_likelihood: float
-    rivals: list[dict[str, float]]  # separate peaks of the likelihood that are about as high
-    at_bound: list[str] = field(default_factory=list)
+    peaks: list[dict[str, float]]  # where the search ended from each start
     errors: dict[str, float] = field(default_factory=dict)  # standard errors of the constants
     intervals: dict[str, tuple[float, float]] = field(default_factory=dict)
-    impossible: list[int] = field(default_factory=list)  # coupons whose damage stands still
+    at_bound: list[str] = field(default_factory=list)
+
+    @property
+    def log_likelihood(self) -> float:
+        return float(self.evidence.each(self.values).sum())
+
+    @property
+    def spent(self) -> int:
+        """The degrees of freedom that the constants took. One on a bound took none."""
+        estimator = estimator_of(self.evidence)
+        return sum(not estimator.at_bound(name, self.values[name]) for name in self.free)
 
 
-def base_weights(likelihood: Likelihood) -> FloatArray:
-    """Gas-cut coupons stay out of the base metal's fit."""
-    return np.array([each.weight * (not each.gas_cut) for each in likelihood.observations])
+def estimator_of(evidence: Evidence, spent: int = 0) -> Estimator:
+    """With `spent`, the restricted likelihood, which adds spent / 2 ln(variance of a kind).
+
+    Fitted constants take up part of the model's error, so the plain likelihood finds too little.
+    """
+
+    def each(values: Values) -> FloatArray:
+        logs = evidence.each(values)
+        return logs + spent / 2 * math.log(evidence.variance_of_a_kind(values)) / logs.size
+
+    constants = {"C": SCALE, LAYER_C: SCALE, **SPREADS, **evidence.likelihood.model.constants}
+    return Estimator(each if spent else evidence.each, constants)
 
 
-def estimator_of(likelihood: Likelihood, weights: FloatArray) -> Estimator:
-    constants = {"C": SCALE, LAYER_C: SCALE, "dispersion": DISPERSION, **likelihood.model.constants}
-    return Estimator(lambda values: weights * likelihood.each(values), constants)
+def fit_fracture(
+    likelihood: Likelihood, fixed: Values, weights: FloatArray, near: Values | None = None
+) -> FractureFit:
+    """The base metal's constants, from the coupons with a weight. Some must have cracked.
 
+    The search starts from all over the range of steels, or else from `near` alone.
+    """
+    if "dispersion" in fixed:
+        return _fit_with_dispersion(likelihood, fixed, weights)
+    evidence = Evidence(likelihood, weights)
+    estimator = estimator_of(evidence)
+    defaults = {name: each.held for name, each in estimator.constants.items() if name != LAYER_C}
+    defaults |= fixed
+    held = policy.held_by_design(evidence, defaults, fixed)
+    fit = _search(evidence, defaults, fixed, held, near)
+    while simpler := _without_a_vague_constant(fit, defaults, fixed):
+        fit = simpler
+    _fit_model_error(fit, fixed)
 
-def fit_fracture(likelihood: Likelihood, fixed: Values, weights: FloatArray) -> FractureFit:
-    """The base metal's constants, from the coupons with a weight. Some must have cracked."""
-    model, estimator = likelihood.model, estimator_of(likelihood, weights)
-    used = likelihood.cracked & (weights > 0)
-    cracks = [each for each, use in zip(likelihood.observations, used, strict=True) if use]
-    defaults = {name: estimator.constants[name].held for name in model.names} | dict(fixed)
-    lodes = likelihood.crack_lodes(defaults | {"C": 1.0})[used] if cracks else np.zeros(1)
-    held = _unidentifiable(likelihood, cracks, float(np.ptp(lodes)), fixed)
-
-    def best_with(held: dict[str, str]) -> FractureFit:
-        free = [name for name in model.names if name not in fixed and name not in held]
-        starts = []
-        for trial in [{}, *trial_values(model)]:
-            start = defaults | {name: value for name, value in trial.items() if name in free}
-            if "C" in free:
-                ends = likelihood.log_peaks(start | {"C": 1.0})[used, 1]
-                start["C"] = float(np.clip(np.exp(-np.median(ends)), SCALE.low, SCALE.high))
-            starts += [start] if start not in starts else []
-        peaks = [estimator.maximise(start, free) for start in starts]
-        values, rivals = _choose_peak(estimator, peaks, likelihood.model)
-        values = estimator.maximise(values, free, thorough=True)
-        while likelihood.admit([values]):
-            values = estimator.maximise(values, free, thorough=True)
-        return FractureFit(values, free, held, estimator.total(values), rivals)
-
-    fit = best_with(held)
-    while True:
-        errors = estimator.standard_errors(fit.values, fit.free)
-        doubts = {name: errors.get(name, 0.0) for name in fit.free if name in model.constants}
-        doubts |= {n: math.inf for n in doubts if fit.values[n] > 0.999 * model.constants[n].high}
-        vague = sorted((n for n in doubts if doubts[n] > _VAGUE), key=doubts.__getitem__)
-        simpler = (best_with(fit.held | {n: "the cracks hardly depend on it"}) for n in vague[::-1])
-        # Hold a constant only if the data do not object.
-        agreed = next((s for s in simpler if s.log_likelihood > fit.log_likelihood - 1.35), None)
-        if agreed is None:
-            break
-        fit = agreed
-    start, end = likelihood.log_peaks(fit.values).T
-    fit.impossible = np.flatnonzero(used & (end - start < LEAST_WIDTH)).tolist()
-    fit.at_bound = [name for name in fit.free if estimator.at_bound(name, fit.values[name])]
+    names = [*fit.free, *fit.spreads]
+    fit.values["dispersion"] = math.hypot(*(fit.values[name] for name in SPREADS))
+    fit.at_bound = [name for name in names if estimator.at_bound(name, fit.values[name])]
+    errors = estimator.standard_errors(fit.values, fit.free)
+    errors |= estimator_of(evidence, fit.spent).standard_errors(fit.values, fit.spreads)
     fit.errors = {
         name: error * (fit.values[name] if estimator.constants[name].logarithmic else 1)
         for name, error in errors.items()
         if math.isfinite(error)
     }
+    if parts := [fit.values[name] * fit.errors[name] for name in SPREADS if name in fit.errors]:
+        fit.errors["dispersion"] = math.hypot(*parts) / fit.values["dispersion"]
     return fit
 
 
-def _choose_peak(
-    estimator: Estimator, peaks: list[dict[str, float]], model: Model
-) -> tuple[dict[str, float], list[dict[str, float]]]:
-    """The highest peak, or of several that the data cannot tell apart, the most usual one.
-
-    Cyclic cracks can be explained by voids that grow from cycle to cycle (a high beta), or by a
-    capacity that fades (a high lambda). C is far apart between the two.
-    """
-
-    def separate(a: Values, b: Values) -> bool:
-        halfway = {name: (a[name] + b[name]) / 2 for name in model.constants}
-        ridge = estimator.maximise({**a, **halfway}, ["C"])
-        unlike = abs(math.log(a["C"] / b["C"])) > _UNLIKE
-        return unlike and estimator.total(ridge) < min(map(estimator.total, (a, b))) - 0.5
-
-    def strangeness(values: Values) -> float:
-        pairs = ((values[name], constant) for name, constant in model.constants.items())
-        return sum((math.log(v / c.held) if c.logarithmic else v - c.held) ** 2 for v, c in pairs)
-
-    best, *others = sorted(peaks, key=estimator.total, reverse=True)
-    tied = [best]
-    for peak in others:
-        close = estimator.total(peak) > estimator.total(best) - _TIE
-        tied += [peak] if close and all(separate(peak, other) for other in tied) else []
-    usual, *rivals = sorted(tied, key=strangeness)
-    return usual, rivals
-
-
-def _unidentifiable(
-    likelihood: Likelihood, cracks: Sequence[Observation], lode_spread: float, fixed: Values
-) -> dict[str, str]:
-    held, constants = {}, likelihood.model.constants
-    for name, constant in constants.items():
-        if constant.needs == "cycles" and not any(each.cyclic for each in cracks):
-            held[name] = "no coupon cracked under cyclic loading"
-        elif constant.needs == "lode" and all(isinstance(c.shape, NotchedRound) for c in cracks):
-            held[name] = "round bars alone cannot separate it from C; add plates"
-        elif constant.needs == "lode" and lode_spread < _LODE_SPREAD:
-            held[name] = "every crack began at much the same Lode parameter"
-    # Replicates pin one number between them, however many there are. The last constant goes first.
-    kinds = len(
-        {(c.shape, c.loading.targets[: c.crack.excursion - 1][:2]) for c in cracks if c.crack}
-    )
-    for name in [*reversed(constants), "dispersion"]:
-        free = [n for n in likelihood.model.names if n not in held and n not in fixed]
-        if name in free and len(cracks) < len(free) + _SPARE_CRACKS - (name == "dispersion"):
-            held[name] = "there are too few cracks"
-        elif name in free and name in constants and kinds < len(set(free) - {"dispersion"}):
-            held[name] = "there are too few kinds of test"
-    return {name: why for name, why in held.items() if name not in fixed}
+def _search(
+    evidence: Evidence,
+    defaults: Values,
+    fixed: Values,
+    held: dict[str, str],
+    near: Values | None = None,
+) -> FractureFit:
+    """The highest peak of the likelihood, with the model's error at its assumed size."""
+    likelihood, estimator = evidence.likelihood, estimator_of(evidence)
+    free = [n for n in ("C", *likelihood.model.constants) if n not in fixed and n not in held]
+    assumed = policy.assumed_spreads(evidence, len(free), fixed)
+    spreads = [name for name in SPREADS if name not in fixed and name not in assumed]
+    searched = [*free, *(name for name in spreads if name == "scatter")]
+    # Only what acts in cycles can give several peaks.
+    varied = [n for n, c in likelihood.model.constants.items() if n in free and c.needs == "cycles"]
+    starts: list[dict[str, float]] = []
+    for trial in [near] if near else [{}, *trial_values(likelihood.model)]:
+        start = {**defaults, **{name: value for name, value in trial.items() if name in varied}}
+        if "C" in free:
+            used = likelihood.cracked & (evidence.weights > 0)
+            ends = likelihood.log_peaks(start | {"C": 1.0})[used, 1]
+            start["C"] = float(np.clip(np.exp(-np.median(ends)), SCALE.low, SCALE.high))
+        if start not in starts:
+            starts.append(start)
+    peaks = [estimator.maximise(start, searched) for start in starts]
+    values = _polish(estimator, likelihood, max(peaks, key=estimator.total), searched)
+    return FractureFit(evidence, values, free, spreads, held | assumed, peaks)
 
 
-def add_intervals(likelihood: Likelihood, fit: FractureFit, work: Work) -> None:
-    weights = base_weights(likelihood)
-    estimator = estimator_of(likelihood, weights)
-    count = int((likelihood.cracked & (weights > 0)).sum())
-    for done, name in enumerate(fit.free):
-        work.report(STAGE, 0.3 + 0.6 * done / len(fit.free))
-        size = fit.values[name] if estimator.constants[name].logarithmic else 1.0
-        error = fit.errors.get(name, 0.05 * size) / size
-        ends = estimator.interval(fit.values, fit.free, name, count, error)
-        spanned = [*ends, *(rival[name] for rival in fit.rivals)]
-        fit.intervals[name] = min(spanned), max(spanned)
+def _polish(
+    estimator: Estimator, likelihood: Likelihood, start: Values, names: list[str]
+) -> dict[str, float]:
+    values = estimator.maximise(start, names, thorough=True)
+    while likelihood.admit([values]):
+        values = estimator.maximise(values, names, thorough=True)
+    return values
 
 
-def add_layer(likelihood: Likelihood, fit: FractureFit) -> None:
-    """Fit the gas-cut layer's C with the other constants held. Some such coupon must have cracked.
+def _without_a_vague_constant(
+    fit: FractureFit, defaults: Values, fixed: Values
+) -> FractureFit | None:
+    """The fit with its vaguest constant held, unless the data object to that."""
+    constants = fit.evidence.likelihood.model.constants
+    errors = estimator_of(fit.evidence).standard_errors(fit.values, fit.free)
+    doubts = {
+        name: math.inf if math.isclose(fit.values[name], each.high) else errors.get(name, 0.0)
+        for name, each in constants.items()
+        if name in fit.free
+    }
+    held = {name: why for name, why in fit.held.items() if name in constants}
+    for name in sorted(doubts, key=doubts.__getitem__, reverse=True):
+        if doubts[name] > policy.VAGUE:
+            why = {name: "the cracks hardly depend on it"}
+            simpler = _search(fit.evidence, defaults, fixed, held | why)
+            if simpler.log_likelihood > fit.log_likelihood - policy.OBJECTION:
+                return simpler
+    return None
 
-    Its interval comes from all coupons together, so that it carries the doubt in the others.
-    """
-    everyone = np.array([each.weight for each in likelihood.observations])
-    own = everyone - base_weights(likelihood)
-    estimator, joint = estimator_of(likelihood, own), estimator_of(likelihood, everyone)
-    starts = [fit.values | {LAYER_C: fit.values["C"] * r} for r in np.geomspace(0.1, 100, 61)]
-    values = estimator.maximise(max(starts, key=estimator.total), [LAYER_C], thorough=True)
-    free, count = [*fit.free, LAYER_C], int(likelihood.cracked.sum())
-    together = joint.maximise(values, free, thorough=True)
-    error = joint.standard_errors(together, free).get(LAYER_C, math.inf)
-    low, high = joint.interval(together, free, LAYER_C, count, error)
-    fit.values, found = values, values[LAYER_C]
-    fit.intervals[LAYER_C] = min(low, found), max(high, found)
-    fit.errors |= {LAYER_C: error * found} if math.isfinite(error) else {}
-    fit.at_bound += [LAYER_C] if joint.at_bound(LAYER_C, low) else []
-    start, end = likelihood.log_peaks(values).T
-    fit.impossible += np.flatnonzero(
-        likelihood.cracked & (own > 0) & (end - start < LEAST_WIDTH)
-    ).tolist()
+
+def _fit_model_error(fit: FractureFit, fixed: Values) -> None:
+    """By restricted likelihood. An assumed one is raised if the few kinds show a larger."""
+    evidence, assumed = fit.evidence, "model_error" in fit.held
+    if "model_error" in fixed or evidence.kinds <= fit.spent:
+        return
+    estimator = estimator_of(evidence, fit.spent)
+    names = list(dict.fromkeys([*fit.free, *fit.spreads, "model_error"]))
+    found = _polish(estimator, evidence.likelihood, fit.values, names)
+    if assumed and found["model_error"] <= fit.values["model_error"]:
+        return
+    fit.values = found
+    if assumed:
+        fit.held["model_error"] += "; those disagree by more than is usual, so it was raised"
+
+
+def _fit_with_dispersion(likelihood: Likelihood, fixed: Values, weights: FloatArray) -> FractureFit:
+    """A fixed dispersion leaves one part to follow the other, or is shared as the data share it."""
+    total = fixed["dispersion"]
+    others = {name: value for name, value in fixed.items() if name != "dispersion"}
+    given = [fixed[name] for name in SPREADS if name in fixed]
+    if given:
+        parts = dict.fromkeys(SPREADS, math.sqrt(total**2 - given[0] ** 2))
+    else:
+        found = fit_fracture(likelihood, others, weights).values
+        parts = {name: found[name] * total / found["dispersion"] for name in SPREADS}
+    fit = fit_fracture(likelihood, parts | others, weights)
+    return replace(fit, values=fit.values | {"dispersion": total})

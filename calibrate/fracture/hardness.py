@@ -95,20 +95,20 @@ def find_layer(traverse: Traverse, correlation: Correlation, depth: float | None
     notes = [Note(f"The yield stress from hardness is a rough estimate ({correlation.source}).")]
     if failed.any():
         lines = ", ".join(map(str, np.unique(traverse.lines[failed])[:20]))
-        notes.append(Note(f"Left out the failed or stray indents at line {lines}.", True))
+        notes.append(Note(f"Left out the failed or stray indents at line {lines}.", "hardness"))
     if inside.min() < correlation.low or inside.max() > correlation.high:
         text = (
             f"The layer's hardness, {inside.min():.0f} to {inside.max():.0f} HV, goes outside the "
             f"correlation's range of {correlation.low:.0f} to {correlation.high:.0f} HV."
         )
-        notes.append(Note(text, True))
+        notes.append(Note(text, "hardness"))
     if distances[-1] < 2 * depth:
         notes.append(
-            Note("The traverse may end before the base metal, so the depth is unsure.", True)
+            Note("The traverse may end before the base metal, so the depth is unsure.", "hardness")
         )
     if (distances < depth).sum() < 3:
         notes.append(
-            Note("Under three distances lie in the layer, so it is poorly measured.", True)
+            Note("Under three distances lie in the layer, so it is poorly measured.", "hardness")
         )
     if correlation(hardness) <= 0:
         raise InputError(f"{hardness:.0f} HV gives no positive yield stress. Is the scale Vickers?")

@@ -1,23 +1,24 @@
-"""The likelihood of cracks and run-outs.
+"""The window of damage in which each coupon cracked.
 
-The capacity is lognormal, with median 1 and dispersion s, so P = Phi(ln M / s). A crack inside a
-window contributes P(end) - P(start), and a run-out 1 - P(end of test). The density of D at the
-crack would not do: it leaves out the rate of D, which depends on the constants.
+The capacity is lognormal, with median 1, so P = Phi(ln M / dispersion). A crack inside a window has
+the likelihood P(end) - P(start), and a run-out 1 - P(end of test). The density of D at the crack
+would not do: it leaves out the rate of D, which depends on the constants.
 """
 
 from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import log_ndtr, ndtr
+from scipy.special import ndtr
 
 from calibrate.fracture.damage import SpecimenDamage, scales, trial_values
+from calibrate.fracture.kinds import kinds_of
 from calibrate.fracture.models import Model, Values
 from calibrate.fracture.observation import Observation
 from calibrate.runtime.arrays import BoolArray, FloatArray
 
 # A window in which M stands still is impossible. This least width in ln M keeps it finite.
-LEAST_WIDTH = 1e-5
+_LEAST_WIDTH = 1e-5
 _TINY = 1e-12
 
 Group = tuple[Sequence[Observation], SpecimenDamage]
@@ -28,14 +29,6 @@ def probability(peak: FloatArray, dispersion: float) -> FloatArray:
     return np.asarray(ndtr(np.log(np.maximum(peak, _TINY)) / dispersion))
 
 
-def log_probability_between(low: FloatArray, high: FloatArray) -> FloatArray:
-    """ln(Phi(high) - Phi(low)), accurate in both tails."""
-    mirrored = low > 0
-    upper = log_ndtr(np.where(mirrored, -low, high))
-    lower = log_ndtr(np.where(mirrored, -high, low))
-    return np.asarray(upper + np.log(-np.expm1(np.minimum(lower - upper, -1e-300))))
-
-
 class Likelihood:
     """Only probes that can be critical are read. `admit` adds any that a fit turns out to need."""
 
@@ -43,6 +36,7 @@ class Likelihood:
         self.model, self._groups = model, groups
         self.observations = [member for members, _ in groups for member in members]
         self.group = np.repeat(np.arange(len(groups)), [len(members) for members, _ in groups])
+        self.kind = kinds_of(self.observations)
         self.cracked = np.array([each.crack is not None for each in self.observations])
         self._windows = [np.array([(m.start, m.needed) for m in members]) for members, _ in groups]
         self._kept: list[BoolArray] = [np.zeros(len(d.probes.material), bool) for _, d in groups]
@@ -63,11 +57,16 @@ class Likelihood:
         unit = self._unit_peaks(tuple(values[name] for name in self.model.constants))
         return np.log(np.maximum((scales(values)[:, None, None] * unit).max(axis=0), _TINY))
 
-    def each(self, values: Values) -> FloatArray:
-        """The log-likelihood of each coupon."""
+    def windows(self, values: Values) -> FloatArray:
+        """The range of ln M in which each coupon's capacity lies. A run-out's has no end."""
         start, end = self.log_peaks(values).T
-        end = np.where(self.cracked, np.maximum(end, start + LEAST_WIDTH), np.inf)
-        return log_probability_between(start / values["dispersion"], end / values["dispersion"])
+        end = np.where(self.cracked, np.maximum(end, start + _LEAST_WIDTH), np.inf)
+        return np.column_stack([start, end])
+
+    def unexplained(self, values: Values) -> BoolArray:
+        """The coupons that cracked while the model's damage did not grow."""
+        start, end = self.log_peaks(values).T
+        return np.asarray(self.cracked & (end - start < _LEAST_WIDTH))
 
     def crack_lodes(self, values: Values) -> FloatArray:
         """For each coupon, the strain-weighted mean |xi| at the most damaged point."""

@@ -29,11 +29,15 @@ class Constant:
     least: float | None = None  # what a user may give, where that is below the search's `low`
 
     def allows(self, value: float) -> bool:
-        return (self.least or self.low) <= value <= self.high
+        return self._lowest <= value <= self.high
+
+    @property
+    def _lowest(self) -> float:
+        return self.low if self.least is None else self.least
 
     @property
     def allowed(self) -> str:
-        return f"from {self.least or self.low:g} to {self.high:g}"
+        return f"from {self._lowest:g} to {self.high:g}"
 
     @property
     def logarithmic(self) -> bool:
@@ -84,7 +88,8 @@ def swdfm_ratio(values: Values) -> float:
 
 
 def _vgm(flow: Flow, values: Values) -> Terms:
-    return np.cumsum(np.exp(1.5 * flow.triaxiality) * flow.dp, axis=0), 1.0
+    rate = np.exp(1.5 * flow.triaxiality) * (flow.triaxiality >= 0)
+    return np.cumsum(rate * flow.dp, axis=0), 1.0
 
 
 def _cvgm(flow: Flow, values: Values) -> Terms:
@@ -101,6 +106,13 @@ def _ge(flow: Flow, values: Values) -> Terms:
 
 SCALE = Constant(math.nan, 1e-5, 1e4)
 DISPERSION = Constant(0.15, 0.01, 2.0)
+# Standard deviations of ln D, between replicates and between kinds of test. The dispersion is their
+# root sum of squares. The held values are what SWDM leaves on the SM490A tests of Skiadopoulos and
+# Lignos (2026).
+SPREADS = {
+    "scatter": Constant(0.07, 0.01, 2.0),
+    "model_error": Constant(0.16, 0.01, 2.0, least=0.0),
+}
 
 # No damage grows below T = ln(1 / beta) / 2.6. Notched coupons never see such a T, and can pull beta
 # so low that even uniaxial tension would do no harm. The bound keeps that cut-off near pure shear.
@@ -124,7 +136,7 @@ MODELS = {
             {"beta": _BETA, "kappa": _KAPPA},
             _swdfm,
         ),
-        Model("vgm", "D = integral of C exp(1.5 T) dp", {}, _vgm),
+        Model("vgm", "D = integral of C exp(1.5 T) dp, while T >= 0", {}, _vgm),
         Model(
             "cvgm",
             "D = exp(lambda p0) * integral of C sign(T) exp(1.5 |T|) dp, p0 being p before the pull",

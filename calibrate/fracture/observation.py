@@ -9,7 +9,7 @@ from calibrate.errors import InputError
 from calibrate.specimens.shapes import Notched
 
 _WINDOW = 0.01  # of a pull's length, either side of the crack
-_REACH = 0.25  # of the earlier range: an excursion that goes further past it is a pull to failure
+RUN_ON = 0.25  # of the earlier range: an excursion that goes further past it is a pull to failure
 _EXTRA_CYCLES = 25  # at least; and twice the test's own
 
 
@@ -21,6 +21,7 @@ class Observation:
     shape: Notched
     gas_cut: bool
     loading: Loading
+    path: tuple[float, ...]  # the targets as far as they are known; the last is only where it ended
     crack: Crack | None
     start: float
     end: float
@@ -35,6 +36,11 @@ class Observation:
     def travel(self) -> float:
         """The travel at the crack, or at the end of a run-out."""
         return self.loading.travel_at(*self.crack) if self.crack else self.start
+
+    @property
+    def excursions(self) -> int:
+        """How many it went through."""
+        return self.crack.excursion if self.crack else len(self.path)
 
     @property
     def cyclic(self) -> bool:
@@ -82,9 +88,8 @@ def observe(
         plan += repeated * max(_EXTRA_CYCLES, len(plan))
     if crack is None:
         start = float(tested.ends[-1])
-        return Observation(
-            name, shape, gas_cut, Loading(tuple(plan)), None, start, math.inf, weight
-        )
+        loading = Loading(tuple(plan))
+        return Observation(name, shape, gas_cut, loading, targets, None, start, math.inf, weight)
 
     number = crack.excursion
     if not tested.is_tensile(number):
@@ -102,12 +107,14 @@ def observe(
     elif pull:
         at = loading.travel_at(number, crack.displacement)
         start, end = at - _WINDOW * (at - start), min(at + _WINDOW * (at - start), end)
-    return Observation(name, shape, gas_cut, loading, crack, start, end, weight)
+    # What a record does after its crack is no part of the plan.
+    path = (*targets[: number - 1], crack.displacement) if unfinished else targets
+    return Observation(name, shape, gas_cut, loading, path, crack, start, end, weight)
 
 
 def _reach(loading: Loading, run: int) -> float:
     earlier = loading.corners[:run]
-    return float(earlier.max() + _REACH * (earlier.max() - earlier.min()))
+    return float(earlier.max() + RUN_ON * (earlier.max() - earlier.min()))
 
 
 def _is_pull(loading: Loading, run: int) -> bool:

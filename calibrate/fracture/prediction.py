@@ -8,11 +8,14 @@ import numpy as np
 from calibrate.fracture.case import Case
 from calibrate.fracture.damage import SpecimenDamage, scales
 from calibrate.fracture.flow import Flow, mean_state
+from calibrate.fracture.intervals import Doubt
 from calibrate.fracture.models import Model, Values
 from calibrate.runtime.arrays import FloatArray
 from calibrate.specimens.history import History
 from calibrate.specimens.mesh import Mesh
-from calibrate.specimens.meshing import COARSE
+
+# Of ln M. A range any wider says only that the crack cannot be predicted, so it is left open.
+_WIDEST = 1.0
 
 
 @dataclass(frozen=True)
@@ -27,10 +30,33 @@ class Site:
 
 
 @dataclass(frozen=True)
+class Outlook:
+    """M along a loading that is carried on. A travel is None if the loading or the solver ends first."""
+
+    travel: FloatArray  # mm
+    peak: FloatArray
+    margin: float  # of ln M either side of 0, for the 90 % range
+
+    @property
+    def crack(self) -> float | None:
+        """The travel at 50 %."""
+        return crossing(self.travel, self.peak, 1.0)
+
+    @property
+    def earliest(self) -> float | None:
+        return crossing(self.travel, self.peak, math.exp(-self.margin))
+
+    @property
+    def latest(self) -> float | None:
+        return crossing(self.travel, self.peak, math.exp(self.margin))
+
+    def covers(self, travel: float) -> bool:
+        return (self.earliest or math.inf) <= travel <= (self.latest or math.inf)
+
+
+@dataclass(frozen=True)
 class Prediction:
-    history: History
-    peak: FloatArray  # M at each step
-    travel: float | None  # at 50 %; None if the loading or the solver ends first
+    outlook: Outlook
     site: Site
     field: FloatArray  # each cell's D at 50 %, or at the end
 
@@ -59,13 +85,42 @@ def carry_on(
         until = reached * min(max(math.sqrt(level / max(peak, 1e-9)), 1.05), 1.5)
 
 
-def predict(case: Case, model: Model, values: Values, length: float) -> Prediction:
-    # Going on to about 85 % shows the spread in the plot.
-    history, damage = carry_on(
-        case, model, values, length, math.exp(min(values["dispersion"], 0.25))
-    )
+def outlook_of(damage: SpecimenDamage, values: Values, doubt: Doubt) -> Outlook:
     peak = damage.peak(values)
-    travel = crossing(history.travel, peak, 1.0)
+    at = crossing(damage.travel, peak, 1.0) or damage.travel[-1]
+    margin = doubt.margin(lambda v: np.log(np.interp(at, damage.travel, damage.peak(v)) + 1e-12))
+    return Outlook(damage.travel, peak, margin)
+
+
+def look_ahead(
+    case: Case, damage: SpecimenDamage, values: Values, length: float, doubt: Doubt
+) -> Outlook:
+    """Beyond the steps of `damage`, the coarse mesh carries M on to the late end of the range.
+
+    It is scaled to meet the standard mesh, and costs a fraction of it.
+    """
+    near = outlook_of(damage, values, doubt)
+    if near.crack is None or near.latest is not None:
+        return near
+    end, last = near.travel[-1], near.peak[-1]
+    scale = last / _coarse_peak(case, damage.model, values, length, end)
+    level = math.exp(min(near.margin, _WIDEST)) / scale
+    _, far = carry_on(case.coarse, damage.model, values, length, level)
+    later = far.travel > end
+    peak = np.append(near.peak, scale * far.peak(values)[later])
+    return Outlook(np.append(near.travel, far.travel[later]), peak, near.margin)
+
+
+def _coarse_peak(case: Case, model: Model, values: Values, length: float, travel: float) -> float:
+    history = case.coarse.history(travel, must_reach=False)
+    peak = SpecimenDamage.of(model, history, case.coarse.mesh, length).peak(values)
+    return max(float(np.interp(travel, history.travel, peak)), 1e-6)
+
+
+def predict(case: Case, model: Model, values: Values, length: float, doubt: Doubt) -> Prediction:
+    history, damage = carry_on(case, model, values, length, 1.0)
+    outlook, peak = look_ahead(case, damage, values, length, doubt), damage.peak(values)
+    travel = outlook.crack
     step = int(np.searchsorted(peak, min(peak[-1], 1.0)))
     cell = int(damage.probes.cells[damage.at_probes(values)[step].argmax(), -1, 0])
     flow = damage.flow.at(np.array([cell]))
@@ -75,7 +130,7 @@ def predict(case: Case, model: Model, values: Values, length: float) -> Predicti
     position = case.mesh.nodes[case.mesh.cells[cell]].mean(axis=0)
     site = Site(_place(case.mesh, cell), position.tolist(), peeq, triaxiality[0], lode[0])
     field = model.unit_damage(damage.flow, values)[step] * scales(values)[case.mesh.material]
-    return Prediction(history, peak, travel, site, field / max(peak[step], 1.0))
+    return Prediction(outlook, site, field / max(peak[step], 1.0))
 
 
 def _place(mesh: Mesh, cell: int) -> str:
@@ -87,18 +142,20 @@ def _place(mesh: Mesh, cell: int) -> str:
 
 
 def mesh_shift(
-    case: Case, prediction: Prediction, model: Model, values: Values, length: float
+    case: Case, outlook: Outlook, model: Model, values: Values, length: float
 ) -> float | None:
     """The share by which halving the cells would move the predicted crack's travel.
 
     It is extrapolated from a mesh with cells twice the size. Damage at a surface converges in
     first order, so the next halving is taken to change ln M by half as much again.
+
+    In cycles M rises in steps, and the least change can tip a crack into the next cycle. There
+    the shift is that of the damage itself, to which the number of cycles is proportional.
     """
-    if prediction.travel is None:
+    crack = outlook.crack
+    if crack is None:
         return None
-    coarse = Case(case.members, case.steel, case.cache, COARSE)
-    history = coarse.history(prediction.travel, must_reach=False)
-    peak = SpecimenDamage.of(model, history, coarse.mesh, length).peak(values)
-    level = math.sqrt(max(np.interp(prediction.travel, history.travel, peak), 1e-6))
-    moved = crossing(prediction.history.travel, prediction.peak, level)
-    return level - 1 if moved is None else moved / prediction.travel - 1
+    level = math.sqrt(_coarse_peak(case, model, values, length, crack))
+    case.coarse.release()
+    moved = crossing(outlook.travel, outlook.peak, level)
+    return level - 1 if moved is None or crack > case.loading.ends[1] else moved / crack - 1

@@ -25,6 +25,10 @@ _PARTICLES, _ITERATIONS = 24, 20
 _SWARMS = {"notched": 6, "smooth": 10}
 _AGREEING = 4  # swarms that end in the best valley, after which more are not flown
 _MAX_SOLVES = 20
+_EDGE = (
+    2e-3  # of the unit box: the search only creeps towards a bound, so nearer than this is on it
+)
+_IDLE = 1e-3  # of the largest stress: a backstress that never adds more does nothing
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,8 @@ class HardeningFit:
 def fit_hardening(
     targets: Sequence[Target], settings: Settings, seed: int, work: Work
 ) -> HardeningFit:
+    """The fit's `problem` holds the targets in an order of its own."""
+    targets = _by_content(targets)
     problem = Problem(targets, Space(targets, settings), work)
     guess, inputs = problem.space.first_guess(), (targets, settings, seed)
 
@@ -50,7 +56,9 @@ def fit_hardening(
         }
 
     start = work.cache.remember(("swarm", inputs), search)["point"]
-    best = work.cache.remember(("refined", inputs), lambda: _refine(problem, start))
+    best = work.cache.remember(
+        ("refined", inputs), lambda: _settle(problem, _refine(problem, start))
+    )
     simulated = np.split(best["loads"], np.cumsum([len(t.curve) for t in targets])[:-1])
     return HardeningFit(
         law=problem.space.law(best["point"]),
@@ -61,6 +69,25 @@ def fit_hardening(
         converged=bool(best["converged"]),
         problem=problem,
     )
+
+
+def _by_content(targets: Sequence[Target]) -> list[Target]:
+    """A swarm magnifies rounding, so sums must not hang on the coupons' order or the weights' unit."""
+    heaviest = max(target.weight for target in targets)
+    scaled = [replace(t, weight=float(f"{t.weight / heaviest:.12g}")) for t in targets]
+    return sorted(scaled, key=lambda t: (len(t.curve), t.mean_square, t.weight, repr(t.shape)))
+
+
+def _settle(problem: Problem, best: dict[str, Any]) -> dict[str, Any]:
+    """Put on its bound each constant that is all but there, and each idle backstress at zero."""
+    space, found = problem.space, best["point"]
+    point = np.where(np.minimum(found, 1 - found) < _EDGE, found.round(), found)
+    for number, share in enumerate(space.backstress_shares(space.law(found)), 1):
+        if share < _IDLE and f"C{number}" in space.free:
+            point[space.free.index(f"C{number}")] = 0.0
+    if np.array_equal(point, found):
+        return best
+    return best | {"point": point, "loads": np.hstack(problem.simulate(point))}
 
 
 def held_out_errors(fit: HardeningFit) -> list[float]:

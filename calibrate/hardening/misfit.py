@@ -47,6 +47,10 @@ class Target:
         misfit = self.row_weights @ (simulated - self.curve.load) ** 2
         return 100 * float(np.sqrt(misfit / self.mean_square))
 
+    def load_ratio(self, simulated: FloatArray) -> float:
+        """The size of the measured load over that of the simulated one."""
+        return float(np.sqrt(self.mean_square / (self.row_weights @ simulated**2)))
+
     def solve(self, law: Law, fineness: float, keep_steps: bool = False) -> Simulation:
         assert self.shape is not None
         with located(f"coupon '{self.name}'"):

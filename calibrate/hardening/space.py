@@ -11,6 +11,9 @@ from calibrate.hardening.misfit import Target
 from calibrate.plasticity.law import STEEL_MODULUS, STRAIN_GRID, Law
 from calibrate.runtime.arrays import FloatArray
 
+# MPa. Measured moduli of steels lie inside. Left free, E stands in for a rounded knee or a soft gauge.
+MODULUS_RANGE = (170_000.0, 225_000.0)
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -84,8 +87,14 @@ class Space:
             low, high, knee = self._range(name, values)
             # Logarithmic above the knee, and linear through zero.
             stretched = (1 - share) * math.asinh(low / knee) + share * math.asinh(high / knee)
-            values[name] = min(max(knee * math.sinh(stretched), low), high)
+            inside = min(max(knee * math.sinh(stretched), low), high)
+            values[name] = {0.0: low, 1.0: high}.get(share, inside)
         return self.settings.law(values)
+
+    def backstress_shares(self, law: Law) -> list[float]:
+        """The most that each backstress can reach in these tests, over the largest stress."""
+        pairs = zip(law.C, law.gamma, strict=True)
+        return [modulus / max(rate, 1 / self._strain) / self._stress for modulus, rate in pairs]
 
     def first_guess(self) -> FloatArray:
         """A steel that hardens steadily. It only shapes the first frozen strain field."""
@@ -106,7 +115,7 @@ class Space:
     def _range(self, name: str, earlier: Mapping[str, float]) -> tuple[float, float, float]:
         stress = self._stress
         if name == "E":
-            low, high, knee = 120_000.0, 300_000.0, 1.0
+            low, high, knee = *MODULUS_RANGE, 1.0
         elif name == "sigma0":
             low, high, knee = max(0.08 * stress, -1.25 * earlier.get("Q", 0)), 1.3 * stress, stress
         elif name == "Q":

@@ -6,7 +6,8 @@ covariance is the cluster sandwich with Bell and McCaffrey's correction for leve
     V = sum over coupons of s s^T,   s = (J^T J)^(-1/2) (I - G)^(-1/2) Q^T r
 
 with Q a coupon's rows of J (J^T J)^(-1/2), G = Q^T Q and r its residual. Intervals use Student's
-t with one degree of freedom fewer than there are coupons.
+t with their degrees of freedom: one fewer than there are coupons if all tell equally of a constant,
+and fewer where a few of them decide it.
 """
 
 from dataclasses import dataclass, field
@@ -17,13 +18,14 @@ from scipy.special import stdtrit
 from calibrate.hardening.fit import HardeningFit
 from calibrate.hardening.problem import differences
 from calibrate.hardening.space import values_of
+from calibrate.plasticity.law import Law
 from calibrate.runtime.arrays import FloatArray
 from calibrate.runtime.level import LEVEL
 
 MIN_COUPONS = 3
-NOT_IDENTIFIED = "not identified"
+NOT_IDENTIFIED, ON_BOUND = "not identified", "on a bound"
+IDLE = "idle: the curves do not need this term"
 
-_EDGE = 2e-3  # of the unit box
 _UNSEEN = 0.02  # % of error, from changing a constant e-fold and refitting the others
 _VAGUE = np.log(10)  # half-width of an interval of a logarithm
 _ONE_COUPON = 100  # the growth of a variance, without the coupon that it rests on
@@ -39,11 +41,32 @@ class Uncertainty:
     correlations: dict[str, dict[str, float]] = field(default_factory=dict)
 
 
+def _idle(law: Law) -> list[str]:
+    """The constants of each term whose size is zero."""
+    terms = [("Q", "b", law.Q), ("D", "a", law.D)]
+    terms += [(f"C{k}", f"gamma{k}", modulus) for k, modulus in enumerate(law.C, 1)]
+    return [name for *names, size in terms if size == 0 for name in map(str, names)]
+
+
+def _freedom(own: FloatArray, shared: FloatArray) -> FloatArray:
+    """Satterthwaite's (trace M)^2 / trace M^2 for each constant, M being the scores' covariance.
+
+    `own` is by coupon and constant, and `shared` has a further axis for the fitted directions.
+    """
+    matrices = -np.einsum("gcp,hcp->cgh", shared, shared)
+    coupons = np.arange(len(own))
+    matrices[:, coupons, coupons] += own.T
+    squares = (matrices**2).sum(axis=(1, 2)) + 1e-300
+    return np.clip(np.trace(matrices, axis1=1, axis2=2) ** 2 / squares, 1, len(own) - 1)
+
+
 def assess_uncertainty(fit: HardeningFit) -> Uncertainty:
     space, targets = fit.problem.space, fit.problem.targets
     result = Uncertainty(dict.fromkeys(space.settings.fixed, "fixed"))
-    inner = np.minimum(fit.point, 1 - fit.point) > _EDGE
-    result.status |= {n: "on a bound" for n, ok in zip(space.free, inner, strict=True) if not ok}
+    result.status |= {
+        n: ON_BOUND for n, x in zip(space.free, fit.point, strict=True) if x in (0, 1)
+    }
+    result.status |= {name: IDLE for name in _idle(fit.law) if name in space.free}
     names = [name for name in space.free if name not in result.status]
     # One on a bound still varies here: holding it would make the others look surer than they are.
     if not names:
@@ -68,18 +91,23 @@ def assess_uncertainty(fit: HardeningFit) -> Uncertainty:
     residual = fit.problem.residual(fit.simulated)
     residual -= left @ (left.T @ residual)  # what is left of the last Gauss-Newton step
     cuts = np.cumsum([len(target.curve) for target in targets])[:-1]
-    scores = []
+    scores, own_parts, shared_parts = [], [], []
     for target, rows, own in zip(
         targets, np.split(left, cuts), np.split(residual, cuts), strict=True
     ):
         shares, axes = np.linalg.eigh(np.eye(singular.size) - rows.T @ rows)
         corrected = contrasts @ axes / np.sqrt(np.maximum(shares, 1e-12))
-        scores.append(corrected @ axes.T @ rows.T @ own)
+        influence = corrected @ axes.T @ rows.T
+        scores.append(influence @ own)
+        own_parts.append((influence**2).sum(axis=1))
+        shared_parts.append(influence @ rows)
         for name in np.array(names)[(corrected**2).sum(axis=1) > _ONE_COUPON * variances].tolist():
             result.status.setdefault(name, f"rests on one coupon, {target.name}")
     covariance = np.transpose(scores) @ np.array(scores)
     errors = np.sqrt(np.diag(covariance)) + 1e-15
-    halves = errors * stdtrit(len(targets) - 1, (1 + LEVEL) / 2)
+    halves = errors * stdtrit(
+        _freedom(np.array(own_parts), np.array(shared_parts)), (1 + LEVEL) / 2
+    )
     for i, name in enumerate(names):
         if halves[i] > _VAGUE:
             result.status.setdefault(name, NOT_IDENTIFIED)

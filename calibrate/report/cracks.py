@@ -32,6 +32,11 @@ def probability_plot(result: ResultData) -> Plot:
         axes.grid(False, axis="x")
         for travel in groups[0].reversals:
             axes.axvline(travel, color="#E0E0E0", linewidth=0.6, zorder=0)
+        if earliest := groups[0].earliest:
+            end = groups[0].latest.travel if groups[0].latest else groups[0].travel[-1]
+            axes.axvspan(
+                earliest.travel, end, color=BLUE, alpha=0.1, linewidth=0, label="90 % range"
+            )
         percent = 100 * np.array(groups[0].probability)
         axes.plot(groups[0].travel, percent, color=BLUE, label="Model (grey lines are reversals)")
         coupons = sorted(coupons, key=lambda coupon: coupon.observed_travel or 0.0)
@@ -46,7 +51,7 @@ def probability_plot(result: ResultData) -> Plot:
             )
         axes.set(ylim=(-3, 103), xlim=(0, None))
         label(axes, "Cumulative displacement [mm]", "Crack probability [%]", shortened(name, 44))
-    legend_below(figure, 3 if len(shown) > 1 else 1)
+    legend_below(figure, 4 if len(shown) > 1 else 1)
     return figure
 
 

@@ -36,5 +36,21 @@ class History:
         sampled = np.empty((travel.size, *values.shape[1:]))
         for leg, (first, last) in enumerate(pairwise([0, *turns, self.travel.size - 1])):
             steps, wanted = slice(first, last + 1), leg_of == leg
-            sampled[wanted] = PchipInterpolator(self.travel[steps], values[steps])(travel[wanted])
+            sampled[wanted] = _bounded_cubic(self.travel[steps], values[steps], travel[wanted])
         return sampled
+
+
+def _bounded_cubic(x: FloatArray, y: FloatArray, at: FloatArray) -> FloatArray:
+    """A monotone cubic, kept between each step's chord and the line of the step before.
+
+    A curve that bends one way lies there. Left free, the cubic bulges ahead of a knee, and makes
+    a specimen stiffer than elastic. The first step after a reversal is elastic, so it is straight.
+    """
+    step = np.clip(np.searchsorted(x, at) - 1, 0, x.size - 2)
+    slopes = np.diff(y, axis=0).T / np.diff(x)
+    chord, before = (
+        y[step] + (slopes[..., i] * (at - x[step])).T for i in (step, (step - 1).clip(0))
+    )
+    return np.clip(
+        PchipInterpolator(x, y)(at), np.minimum(chord, before), np.maximum(chord, before)
+    )

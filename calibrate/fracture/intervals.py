@@ -1,0 +1,174 @@
+"""How sure the fracture constants are, and how far a predicted crack may be off.
+
+The kinds of test are the observations of the model, so Student's t has as many degrees of freedom
+as there are kinds beyond the constants.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy.special import chdtri
+
+from calibrate.fracture import policy
+from calibrate.fracture.damage import LAYER_C
+from calibrate.fracture.estimator import spread_cuts, student
+from calibrate.fracture.evidence import Evidence, base_weights
+from calibrate.fracture.fit import STAGE, FractureFit, estimator_of
+from calibrate.fracture.models import SPREADS, Values
+from calibrate.runtime.arrays import FloatArray
+from calibrate.runtime.level import LEVEL
+from calibrate.runtime.work import Work
+
+# An assumed standard deviation is no surer than the campaign that it comes from.
+_ASSUMED_FREEDOM = 9
+_KNOWN = 1e9  # degrees of freedom of a fixed one
+_STEP = 1e-3  # of a constant as it is searched, for slopes
+
+
+def _freedom(fit: FractureFit, name: str) -> float:
+    """The degrees of freedom of the scatter or of the model's error."""
+    evidence = fit.evidence
+    if name not in fit.spreads:
+        return _ASSUMED_FREEDOM if name in fit.held else _KNOWN
+    return evidence.cracks - evidence.kinds if name == "scatter" else evidence.kinds - fit.spent
+
+
+def _quantile(fit: FractureFit, doubt: float, coupons: float, level: float = LEVEL) -> float:
+    """Student's t for doubt + the variance of the mean of `coupons` replicates (Satterthwaite)."""
+    evidence, scatter = fit.evidence, fit.values["scatter"] ** 2
+    # The spread of the kinds' means is what is measured, and it holds some of the scatter.
+    measured = scatter * evidence.share_of_scatter if "model_error" in fit.spreads else 0.0
+    between = fit.values["model_error"] ** 2 + measured + doubt
+    within = max(scatter / coupons - measured, 0.0)
+    noise = between**2 / _freedom(fit, "model_error") + within**2 / _freedom(fit, "scatter")
+    return student((between + within) ** 2 / noise, level)
+
+
+def _cut(fit: FractureFit) -> float:
+    """The deviance at the end of a constant's interval, with the spreads held."""
+    return _quantile(fit, 0.0, 1 / fit.evidence.share_of_scatter) ** 2
+
+
+def add_intervals(fit: FractureFit, work: Work) -> None:
+    """Profile intervals. Each spans every peak of the likelihood that the data allow."""
+    plain, restricted = estimator_of(fit.evidence), estimator_of(fit.evidence, fit.spent)
+    names, peaks = [*fit.free, *fit.spreads], _allowed_peaks(fit)
+    for done, name in enumerate(names):
+        work.report(STAGE, 0.3 + 0.6 * done / len(names))
+        size = fit.values[name] if plain.constants[name].logarithmic else 1.0
+        error = fit.errors.get(name, 0.2 * size) / size
+        if name in fit.free:
+            ends = plain.interval(fit.values, fit.free, name, [_cut(fit)] * 2, error, peaks)
+        else:
+            cuts = spread_cuts(_freedom(fit, name), _freedom(fit, name))
+            estimator = restricted if "model_error" in fit.spreads else plain
+            ends = estimator.interval(fit.values, names, name, cuts, error)
+        fit.intervals[name] = ends
+    if fit.spreads:
+        fit.intervals["dispersion"] = _dispersion_interval(fit)
+
+
+def _allowed_peaks(fit: FractureFit) -> list[dict[str, float]]:
+    """The ends of the searches that lie inside the intervals, the likeliest first."""
+    estimator = estimator_of(fit.evidence)
+    peaks = [fit.values | {name: peak[name] for name in fit.free} for peak in fit.peaks]
+    least = fit.log_likelihood - _cut(fit) / 2
+    return sorted((p for p in peaks if estimator.total(p) > least), key=estimator.total)[::-1]
+
+
+def rival_of(fit: FractureFit) -> dict[str, float] | None:
+    """Another peak of the likelihood that the data allow, with a valley between and another C.
+
+    Cyclic cracks can be explained by voids that grow from cycle to cycle (a high beta), or by a
+    capacity that fades (a high lambda).
+    """
+    estimator = estimator_of(fit.evidence)
+    for peak in _allowed_peaks(fit):
+        if abs(math.log(peak["C"] / fit.values["C"])) > policy.RIVAL_C:
+            halfway = {name: (value + peak[name]) / 2 for name, value in fit.values.items()}
+            ridge = estimator.maximise(halfway, ["C"])
+            if estimator.total(ridge) < estimator.total(peak) - policy.RIVAL_VALLEY:
+                return peak
+    return None
+
+
+def _dispersion_interval(fit: FractureFit) -> tuple[float, float]:
+    """The two variances' distances to their ends add in quadrature (Graybill and Wang)."""
+    distances = []
+    for name in SPREADS:
+        variance, freedom = fit.values[name] ** 2, _freedom(fit, name)
+        ends = variance * freedom / chdtri(freedom, [(1 - LEVEL) / 2, (1 + LEVEL) / 2])
+        distances.append(
+            (np.square(fit.intervals[name]) if name in fit.spreads else ends) - variance
+        )
+    below, above = np.hypot(*distances)
+    total = fit.values["dispersion"] ** 2
+    return math.sqrt(total - below), math.sqrt(total + above)
+
+
+def add_layer(fit: FractureFit) -> None:
+    """Fit the gas-cut layer's C with the other constants held. Some such coupon must have cracked.
+
+    Its interval comes from all coupons together, so that it carries the doubt in the others.
+    """
+    likelihood = fit.evidence.likelihood
+    everyone = np.array([each.weight for each in likelihood.observations])
+    own = estimator_of(Evidence(likelihood, everyone - base_weights(likelihood)))
+    joint = estimator_of(Evidence(likelihood, everyone))
+    starts = [fit.values | {LAYER_C: fit.values["C"] * r} for r in np.geomspace(0.1, 100, 61)]
+    values = own.maximise(max(starts, key=own.total), [LAYER_C], thorough=True)
+    free = [*fit.free, LAYER_C]
+    together = joint.maximise(values, free, thorough=True)
+    error = joint.standard_errors(together, free).get(LAYER_C, math.inf)
+    low, high = joint.interval(together, free, LAYER_C, [_cut(fit)] * 2, error)
+    fit.values, found = values, values[LAYER_C]
+    fit.intervals[LAYER_C] = min(low, found), max(high, found)
+    if math.isfinite(error):
+        fit.errors[LAYER_C] = error * found
+    if joint.at_bound(LAYER_C, low):
+        fit.at_bound.append(LAYER_C)
+
+
+class Doubt:
+    """How far ln M at a crack may be from 0, in a kind of test that the fit has not seen.
+
+    Its variance is scatter^2 + model_error^2 + g^T V g, where g holds the slopes of ln M with
+    the fitted constants. V is their covariance, from each kind's mean slopes at its cracks.
+    """
+
+    def __init__(self, fit: FractureFit) -> None:
+        self._fit, likelihood, evidence = fit, fit.evidence.likelihood, fit.evidence
+        self._names = list(fit.free)
+        if LAYER_C in fit.values:
+            self._names.append(LAYER_C)
+            evidence = Evidence(likelihood, np.array([o.weight for o in likelihood.observations]))
+        self._constants = estimator_of(evidence).constants
+        slopes = self._slopes(lambda v: evidence.mean_over_cracks(likelihood.log_peaks(v)[:, 1]))
+        variances = (
+            fit.values["scatter"] ** 2 + evidence.replicates * fit.values["model_error"] ** 2
+        )
+        precisions = evidence.kind_weights * evidence.replicates / variances
+        # No constant is less sure than a vague one, even where the tests say nothing of it.
+        self._information = slopes * precisions @ slopes.T + np.eye(len(slopes)) / 3**2
+
+    def margin(
+        self, log_peak: Callable[[Values], FloatArray], coupons: float = 1.0, level: float = LEVEL
+    ) -> float:
+        """The range of ln M either side of 0, for the mean of this many replicates.
+
+        `log_peak` gives ln M at the moment in question, for any constants.
+        """
+        values, slopes = self._fit.values, self._slopes(log_peak)[:, 0]
+        doubt = float(slopes @ np.linalg.solve(self._information, slopes))
+        variance = values["scatter"] ** 2 / coupons + values["model_error"] ** 2 + doubt
+        return _quantile(self._fit, doubt, coupons, level) * math.sqrt(variance)
+
+    def _slopes(self, function: Callable[[Values], FloatArray]) -> FloatArray:
+        values = self._fit.values
+        here = np.atleast_1d(function(values))
+        slopes = np.zeros((len(self._names), here.size))
+        for row, name in enumerate(self._names):
+            step = _STEP * (values[name] if self._constants[name].logarithmic else 1.0)
+            slopes[row] = (function(values | {name: values[name] + step}) - here) / _STEP
+        return slopes

@@ -1,0 +1,62 @@
+"""Which constants a campaign can fit, and what is assumed of the others."""
+
+import numpy as np
+
+from calibrate.fracture.evidence import Evidence
+from calibrate.fracture.models import Values
+from calibrate.specimens.shapes import NotchedRound
+
+# Kappa shows only between cracks whose mean |xi| differs by this much. Round bars all have 1.
+LODE_SPREAD = 0.3
+# Cracks beyond the number of constants, so that the fit can fail to match them.
+SPARE_CRACKS = 2
+# Degrees of freedom for a standard deviation. With fewer it comes out under half its true size
+# in more than one campaign of five, and everything looks surer than it is.
+SPARE_KINDS = SPARE_REPLICATES = 3
+# A standard error, of the logarithm for a positive constant, that spans what steels have.
+VAGUE = 1.0
+# The loss of log-likelihood at which the data object to a held value: half of chi-squared at 90 %.
+OBJECTION = 1.35
+# A second peak is worth a warning if ln C differs by this much, and a valley this deep in
+# log-likelihood lies between. Otherwise it is the same answer, or the interval tells of it.
+RIVAL_C, RIVAL_VALLEY = 0.3, 0.5
+
+
+def held_by_design(evidence: Evidence, defaults: Values, fixed: Values) -> dict[str, str]:
+    """The model's constants that such tests cannot identify, whatever they showed, and why."""
+    likelihood = evidence.likelihood
+    constants = {n: c for n, c in likelihood.model.constants.items() if n not in fixed}
+    used = np.flatnonzero(likelihood.cracked & (evidence.weights > 0))
+    cracks = [likelihood.observations[i] for i in used]
+    held = {}
+    for name, constant in constants.items():
+        if constant.needs == "cycles" and not any(each.cyclic for each in cracks):
+            held[name] = "no coupon cracked under cyclic loading"
+        if constant.needs != "lode":
+            continue
+        if all(isinstance(each.shape, NotchedRound) for each in cracks):
+            held[name] = "round bars alone cannot separate it from C; add plates"
+        elif np.ptp(likelihood.crack_lodes({**defaults, "C": 1.0})[used]) < LODE_SPREAD:
+            held[name] = "every crack began at much the same Lode parameter"
+
+    # A kind pins one number, however many replicates it has. The model's last constant goes first.
+    for name in [name for name in reversed(constants) if name not in held]:
+        free = len(constants) - len(held) + ("C" not in fixed)
+        if evidence.cracks <= free + SPARE_CRACKS:
+            held[name] = "there are too few cracks"
+        elif evidence.kinds < free:
+            held[name] = "there are too few kinds of test"
+    return held
+
+
+def assumed_spreads(evidence: Evidence, constants: int, fixed: Values) -> dict[str, str]:
+    """The standard deviations that cannot be fitted beside this many constants, and why."""
+    assumed = {}
+    if evidence.cracks - evidence.kinds < SPARE_REPLICATES:
+        assumed["scatter"] = "too few replicates cracked"
+    if evidence.kinds - constants < SPARE_KINDS:
+        assumed["model_error"] = (
+            f"it takes {constants + SPARE_KINDS} kinds of test with a crack to fit it, and the "
+            f"campaign has {evidence.kinds}"
+        )
+    return {name: why for name, why in assumed.items() if name not in fixed}
