@@ -20,7 +20,7 @@ from calibrate.fracture.assessment import AssessmentData, assess_histories
 from calibrate.fracture.coffin_manson import FatigueCurve, fit_coffin_manson
 from calibrate.fracture.models import MODELS
 from calibrate.runtime.arrays import FloatArray
-from calibrate.runtime.files import write_together
+from calibrate.runtime.folder import write_together
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -123,7 +123,7 @@ class Assessment(Shown):
             )
             for name, table in tables.items()
         }
-        write_together(Path(folder), files)
+        write_together(Path(folder), "assess", files)
 
     def plot(self) -> "Figure":
         from calibrate.report.analyses import assessment_plot

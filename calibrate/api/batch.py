@@ -3,8 +3,8 @@
 import os
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_COMPLETED, wait
 from pathlib import Path
 from typing import Any
 
@@ -15,11 +15,13 @@ from calibrate.api.campaign import load
 from calibrate.api.display import PathLike, ProgressChoice, frame_of, progress_for
 from calibrate.errors import CalibrateError, InputError
 from calibrate.export.tables import as_csv
-from calibrate.runtime.files import check_writable, safe_name, write_atomically
-from calibrate.runtime.work import core_count
+from calibrate.runtime.files import safe_name
+from calibrate.runtime.folder import check_writable, write_together
+from calibrate.runtime.work import POLL, core_count, threads
 
 Row = dict[str, Any]
 Task = tuple[str, str, int, int]  # the campaign, its folder for results, the seed and the cores
+Finished = Callable[[str, Row], None]
 
 
 def _calibrate(task: Task, version: str = __version__) -> Row:
@@ -65,16 +67,15 @@ def _find(sources: Sequence[PathLike]) -> dict[str, Path]:
     return found
 
 
-def _locally(tasks: dict[str, Task], at_once: int) -> Iterator[tuple[str, Row]]:
-    pool = ThreadPoolExecutor(at_once)
-    try:
-        futures = {pool.submit(_calibrate, task): name for name, task in tasks.items()}
-        yield from ((futures[future], future.result()) for future in as_completed(futures))
-    finally:
-        pool.shutdown(cancel_futures=True)
+def _locally(tasks: dict[str, Task], at_once: int, finished: Finished) -> None:
+    with threads(at_once) as pool:
+        running = {pool.submit(_calibrate, task): name for name, task in tasks.items()}
+        while running:
+            for future in wait(running, POLL, FIRST_COMPLETED).done:
+                finished(running.pop(future), future.result())
 
 
-def _on_cluster(tasks: dict[str, Task], address: str) -> Iterator[tuple[str, Row]]:
+def _on_cluster(tasks: dict[str, Task], address: str, finished: Finished) -> None:
     try:
         import distributed
     except ImportError:
@@ -94,12 +95,10 @@ def _on_cluster(tasks: dict[str, Task], address: str) -> Iterator[tuple[str, Row
         }
         for future in distributed.as_completed(futures, loop=client.loop):
             try:
-                yield futures[future], future.result()
+                row = future.result()
             except Exception as error:  # such as a task that killed every worker it was given to
-                yield (
-                    futures[future],
-                    {"status": "failed", "message": f"the cluster lost it: {error!r}"},
-                )
+                row = {"status": "failed", "message": f"the cluster lost it: {error!r}"}
+            finished(futures[future], row)
 
 
 def batch(
@@ -126,13 +125,19 @@ def batch(
     done: dict[str, Row] = {}
     with progress_for(progress) as report:
         tell = report or (lambda stage, share: None)
-        tell("Campaigns", 0.0)
-        for name, row in _on_cluster(tasks, scheduler) if scheduler else _locally(tasks, at_once):
+
+        def finished(name: str, row: Row) -> None:
             done[name] = {"campaign": name} | row
             tell("Campaigns", len(done) / len(tasks))
+
+        tell("Campaigns", 0.0)
+        if scheduler:
+            _on_cluster(tasks, scheduler, finished)
+        else:
+            _locally(tasks, at_once, finished)
     columns = dict.fromkeys(
         column for name in tasks for column in done[name] if column != "message"
     )
     rows = [{column: done[name].get(column) for column in [*columns, "message"]} for name in tasks]
-    write_atomically(folder / "summary.csv", as_csv(rows))
+    write_together(folder, "batch", {"summary.csv": as_csv(rows)})
     return frame_of(rows)

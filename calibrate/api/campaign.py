@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from copy import deepcopy
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -25,15 +26,16 @@ from calibrate.errors import CalibrateError, InputError, located
 from calibrate.export.tables import Rows, as_csv
 from calibrate.fracture.models import MODELS
 from calibrate.plasticity.law import PLAIN, UPDATED
-from calibrate.report.outputs import refuse_overwriting, save_result
+from calibrate.report.outputs import check_inputs, save_result
 from calibrate.runtime.cache import Arrays, Cache
-from calibrate.runtime.files import check_writable, safe_name, write_atomically, write_together
+from calibrate.runtime.files import refuse_overwriting, safe_name, write_atomically
+from calibrate.runtime.folder import CACHE, check_writable, locked, write_together
 from calibrate.runtime.work import Work, workers
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-CACHE_FOLDER = ".cache"
+_WAITING = "Waiting for the folder"
 
 
 def _coupon_row(coupon: CouponResult) -> dict[str, Any]:
@@ -124,7 +126,7 @@ class Tables(Shown):
             {"hardening": self._hardening, "fracture": self._fracture},
         )
         files = {f"{prefix}_{name}.csv": as_csv(rows) for name, rows in tables.items() if rows}
-        write_together(Path(folder), files)
+        write_together(Path(folder), prefix, files)
 
     def _title(self) -> str:
         return self._heading
@@ -197,15 +199,29 @@ class Campaign(Shown):
         if given:
             with located(given._source):
                 given._file.law()
-        folder, inputs = None if out is None else Path(out), list(loaded.sources.values())
-        if folder:
-            check_writable(folder)
-        with self._working(jobs, progress, folder) as work:
-            data = run(loaded, seed, work, given._file if given else None)
-            if folder:
-                save_result(data, folder, inputs, work)
-                work.cache.prune()
-        return Result(data, inputs)
+        inputs, kept = list(loaded.sources.values()), given._paths if given else []
+        constants = given._file if given else None
+        if out is None:
+            with self._working(jobs, progress) as work:
+                return Result(run(loaded, seed, work, constants), inputs, kept)
+        check_inputs(Path(out), inputs)
+        cache = Cache(Path(out) / CACHE, self._memory)
+        with (
+            progress_for(progress) as report,
+            locked(Path(out), partial(Work(progress=report).report, _WAITING, 0.0)) as folder,
+        ):
+            try:
+                with workers(jobs, report, cache) as work, self._located():
+                    data = run(loaded, seed, work, constants)
+            except CalibrateError:
+                cache.forget_new()
+                raise
+            try:
+                save_result(data, folder, inputs, kept, Work(progress=report))
+            except InputError as error:
+                raise InputError(f"{error} The fit is kept: running again only saves it.") from None
+            cache.prune()
+        return Result(data, inputs, kept)
 
     def simulate(
         self,
@@ -230,7 +246,9 @@ class Campaign(Shown):
                 names[n]: t.to_csv(index=False, float_format="%.9g", lineterminator="\n")
                 for n, t in tables.items()
             }
-            write_together(Path(out), {name: text.encode() for name, text in texts.items()})
+            write_together(
+                Path(out), "simulate", {name: text.encode() for name, text in texts.items()}
+            )
         return tables
 
     def validate(
@@ -267,20 +285,13 @@ class Campaign(Shown):
                 yield
 
     @contextmanager
-    def _working(
-        self, jobs: int | None, progress: ProgressChoice, out: Path | None = None
-    ) -> Iterator[Work]:
-        cache = Cache(out / CACHE_FOLDER if out else None, self._memory)
-        try:
-            with (
-                progress_for(progress) as report,
-                workers(jobs, report, cache) as work,
-                self._located(),
-            ):
-                yield work
-        except CalibrateError:
-            cache.forget_new()
-            raise
+    def _working(self, jobs: int | None, progress: ProgressChoice) -> Iterator[Work]:
+        with (
+            progress_for(progress) as report,
+            workers(jobs, report, Cache(memory=self._memory)) as work,
+            self._located(),
+        ):
+            yield work
 
     def _summaries(self) -> list[CouponResult]:
         with self._located():

@@ -25,6 +25,7 @@ from calibrate.plasticity.law import pack
 from calibrate.plasticity.uniaxial import uniaxial
 from calibrate.runtime.arrays import FloatArray
 from calibrate.runtime.files import write_atomically
+from calibrate.runtime.folder import settle
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -36,8 +37,10 @@ class Parameters(Shown):
     #: The name of each export format, and the file name that suits it.
     formats: Mapping[str, str] = {name: each.file_name for name, each in FORMATS.items()}
 
-    def __init__(self, file: ParameterFile, source: str = "the parameters") -> None:
-        self._file, self._source = file, source
+    def __init__(
+        self, file: ParameterFile, source: str = "the parameters", paths: Sequence[Path] = ()
+    ) -> None:
+        self._file, self._source, self._paths = file, source, list(paths)
 
     @property
     def material(self) -> str:
@@ -74,7 +77,7 @@ class Parameters(Shown):
             raise InputError("a workbook needs a file. Name one with --out, or with path.")
         if path is not None:
             path = Path(path)
-            if format.lower() != "json" and Path(self._source).resolve() == path.resolve():
+            if format.lower() != "json" and path.resolve() in self._paths:
                 raise InputError(f"{path}: this is the parameter file itself. Choose another name.")
             write_atomically(path, content)
             if chosen.expected:
@@ -127,7 +130,7 @@ class Parameters(Shown):
                 data["gas_cut"] = {
                     k: data["gas_cut"][k] for k in ("yield_stress", "depth", "match")
                 } | {"C": layer}
-            return Parameters(validated(ParameterFile, data), self._source)
+            return Parameters(validated(ParameterFile, data), self._source, self._paths)
 
     def plot(self) -> "Figure":
         """The uniaxial response, monotonic and cyclic."""
@@ -167,10 +170,11 @@ def load_parameters(source: ParameterSource) -> Parameters:
     if isinstance(source, Mapping):
         return Parameters(validated(ParameterFile, dict(source)))
     path = Path(source)
+    settle(path.parent)
     if not path.is_file() and (known := published(str(source))):
         return Parameters(known, known.material)
     if not path.exists() and not path.suffix:
         raise InputError(f"{source}: this is no file, and none of the sets {', '.join(NAMES)}.")
     data = read_json(path)
     with located(str(path)):
-        return Parameters(validated(ParameterFile, data), str(path))
+        return Parameters(validated(ParameterFile, data), str(path), [path.resolve()])

@@ -11,9 +11,10 @@ from calibrate.api.parameters import Parameters
 from calibrate.campaign.documents import read_json, validated
 from calibrate.campaign.result import ResultData
 from calibrate.errors import InputError, located, suggestion
-from calibrate.export.tables import Rows, coupon_rows, crack_rows, range_text
+from calibrate.export.tables import Rows, coupon_rows, crack_rows
 from calibrate.report.outputs import RESULT_FILE, pictures_of, plots_of, save_result
-from calibrate.runtime.files import check_writable, write_atomically
+from calibrate.runtime.files import write_atomically
+from calibrate.runtime.folder import locked, settle
 from calibrate.runtime.work import Work
 
 if TYPE_CHECKING:
@@ -25,8 +26,10 @@ _MAX_RESULT_BYTES = 500_000_000
 class Result(Shown):
     """The constants, and how each coupon compares with them. Get one from `Campaign.fit`."""
 
-    def __init__(self, data: ResultData, inputs: Sequence[Path] = ()) -> None:
-        self._data, self._inputs = data, list(inputs)
+    def __init__(
+        self, data: ResultData, inputs: Sequence[Path] = (), given: Sequence[Path] = ()
+    ) -> None:
+        self._data, self._inputs, self._given = data, list(inputs), list(given)
 
     @property
     def parameters(self) -> Parameters:
@@ -84,9 +87,8 @@ class Result(Shown):
 
     def save(self, folder: PathLike, *, progress: ProgressChoice = False) -> None:
         """Write the tables, cards, plots and report. On a failure, earlier files stay as they were."""
-        check_writable(Path(folder))
-        with progress_for(progress) as report:
-            save_result(self._data, Path(folder), self._inputs, Work(progress=report))
+        with progress_for(progress) as report, locked(Path(folder)) as place:
+            save_result(self._data, place, self._inputs, self._given, Work(progress=report))
 
     def _title(self) -> str:
         error = (
@@ -108,7 +110,7 @@ class Result(Shown):
         )
         cracks = [
             {name.replace("displacement", "at_[mm]"): row[name] for name in shown}
-            | {"90%_range": range_text(row), "site": row["site"]}
+            | {"90%_range": row["range"], "site": row["site"]}
             for row in crack_rows(self._data)
         ]
         return [*self.parameters._tables(), cracks]
@@ -116,6 +118,7 @@ class Result(Shown):
 
 def load_result(folder: PathLike) -> Result:
     """Open the result that a run wrote into a folder."""
+    settle(Path(folder))
     path = Path(folder) / RESULT_FILE
     data = read_json(path, _MAX_RESULT_BYTES)
     with located(str(path)):

@@ -31,7 +31,9 @@ def stamp(*tables: Any) -> str:
 
 
 def settings_stamp(draft: Draft) -> str:
-    return stamp(*(draft.get(key) for key in ("material", "hardening", "fracture", "gas_cut")))
+    return stamp(
+        *(draft.get(key) for key in ("material", "hardening", "fracture", "gas_cut", "crack"))
+    )
 
 
 def coupon_stamp(draft: Draft, entry: Draft) -> str:
@@ -76,6 +78,8 @@ def save_settings(draft: Draft, form: Form) -> None:
         ("length",),
         {"model": form.get("model")} | _numbers(form, "length"),
     )
+    if "default_crack" in form:
+        _update(draft, ("crack",), {"crack": "end" if form["default_crack"] == "end" else None})
     edge = draft.pop("gas_cut", {})
     _update(edge, ("yield_stress", "depth", "match"), _numbers(form, "yield_stress", "depth"))
     if "yield_stress" in edge or form.get("drop_traverse"):
@@ -111,6 +115,8 @@ def save_coupon(draft: Draft, name: str, form: Form) -> str:
         values["crack"] = place | {"excursion": int(place["excursion"])}
     elif form.get("crack") == "none":
         values["crack"] = False
+    elif form.get("crack") == "end":
+        values["crack"] = "end"
     _update(entry, ("sheet", "edge", "use", "columns", "crack"), values)
     return wanted
 

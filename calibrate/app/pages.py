@@ -141,7 +141,7 @@ class Pages:
             coupons=[(e, coupon_view(self.workspace, draft, e)) for e in draft["coupons"]],
             stamp=forms.settings_stamp(draft),
             status=self.job.status,
-            has_result=(self.workspace.results / "result.json").exists(),
+            has_result=self.workspace.has_result(),
             accept=",".join([*SUFFIXES, ".toml"]),
             limit=MAX_UPLOAD,
             folder=self.workspace.folder.name,
@@ -160,6 +160,7 @@ class Pages:
             entry=entry,
             view=view,
             chosen=chosen,
+            at_end=draft.get("crack") == "end",
             specimens=draft["specimens"],
             specimen=draft["specimens"].get(entry.get("specimen"), {}),
             stamp=forms.coupon_stamp(draft, entry),
@@ -191,7 +192,7 @@ class Pages:
         name = request.query_params.get("name")
         if name is None or name not in self._plots():
             raise InputError("there is no such plot.")
-        return FileResponse(self.workspace.results / "plots" / name)
+        return FileResponse(self.workspace.results / "plots" / name, media_type="image/png")
 
     def hardness(self, request: Request) -> Response:
         table, picture = self.workspace.draft().get("gas_cut", {}), io.BytesIO()
@@ -206,6 +207,7 @@ class Pages:
         self._result()
         return FileResponse(
             self.workspace.results / "report.html",
+            media_type="text/html",
             headers={"Content-Security-Policy": _REPORT_POLICY},
         )
 

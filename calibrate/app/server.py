@@ -12,13 +12,25 @@ from pathlib import Path
 import uvicorn
 from starlette.applications import Starlette
 from starlette.middleware import Middleware
+from starlette.responses import Response
 from starlette.routing import Mount
 from starlette.staticfiles import StaticFiles
+from starlette.types import Scope
 
 from calibrate import InputError
 from calibrate.app.guard import Guard, is_loopback
 from calibrate.app.pages import Pages
 from calibrate.app.workspace import Workspace
+
+# Windows takes these from its registry, where .js is often text, which a browser will not run.
+_MEDIA_TYPES = {".js": "text/javascript; charset=utf-8", ".css": "text/css; charset=utf-8"}
+
+
+class _Assets(StaticFiles):
+    async def get_response(self, path: str, scope: Scope) -> Response:
+        response = await super().get_response(path, scope)
+        response.headers["content-type"] = _MEDIA_TYPES[Path(path).suffix.lower()]
+        return response
 
 
 def create_app(folder: Path, token: str | None, names: Sequence[str]) -> Starlette:
@@ -29,7 +41,7 @@ def create_app(folder: Path, token: str | None, names: Sequence[str]) -> Starlet
         yield
         pages.job.cancel(wait=True)
 
-    static = Mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
+    static = Mount("/static", _Assets(directory=Path(__file__).with_name("static")))
     guard = Middleware(Guard, token=token, names=names)
     return Starlette(routes=[*pages.routes(), static], middleware=[guard], lifespan=lifespan)
 

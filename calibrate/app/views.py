@@ -41,6 +41,7 @@ class CouponView:
 def coupon_view(workspace: Workspace, draft: Draft, entry: Draft) -> CouponView:
     specimens = {k: v for k, v in draft["specimens"].items() if k == entry.get("specimen")}
     alone = {"material": draft["material"], "specimens": specimens, "coupons": [entry]}
+    alone["crack"] = draft.get("crack")
     changed = 0
     with suppress(OSError, KeyError, CalibrateError):
         changed = workspace.path_of(entry["file"]).stat().st_mtime_ns

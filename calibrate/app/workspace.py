@@ -17,6 +17,7 @@ import tomli_w
 import calibrate
 from calibrate import InputError
 from calibrate.runtime.files import safe_name, write_atomically
+from calibrate.runtime.folder import settle
 
 FORMAT = 1
 MAX_FILES = 2000
@@ -63,7 +64,7 @@ class Workspace:
                 return empty | tomllib.loads(self.campaign.read_text("utf-8-sig"))
         except FileNotFoundError:
             return empty
-        except ValueError as error:
+        except (ValueError, RecursionError) as error:
             raise InputError(f"{self.campaign}: {error}. Correct the file, or delete it.") from None
 
     @contextmanager
@@ -162,9 +163,11 @@ class Workspace:
         return content.getvalue()
 
     def result(self) -> "calibrate.Result | None":
-        return (
-            calibrate.load_result(self.results) if (self.results / "result.json").exists() else None
-        )
+        return calibrate.load_result(self.results) if self.has_result() else None
+
+    def has_result(self) -> bool:
+        settle(self.results)
+        return (self.results / "result.json").exists()
 
     def is_current(self, result: "calibrate.Result") -> bool:
         now = {hashlib.sha256(path.read_bytes()).hexdigest() for path in self.inputs()}

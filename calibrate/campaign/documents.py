@@ -13,6 +13,8 @@ from calibrate.coupons.text import read_text
 from calibrate.errors import InputError, located, suggestion
 
 MAX_BYTES = 5_000_000
+MAX_DEPTH = 30  # of lists and tables inside one another
+MAX_DIGITS = 100  # of a whole number
 FORMAT = 1
 
 Document = TypeVar("Document", bound=BaseModel)
@@ -23,10 +25,31 @@ def read_toml(path: Path) -> dict[str, Any]:
         text = read_text(path, MAX_BYTES, names_matter=True).decode().replace("\u00a0", " ")
         try:
             return tomllib.loads(text)
-        except (tomllib.TOMLDecodeError, RecursionError) as error:
+        except tomllib.TOMLDecodeError as error:
             found = re.search(r"line (\d+)", str(error))
             line = text.split("\n")[int(found[1]) - 1].strip()[:80] if found else ""
             raise InputError(f"this is not valid TOML: {error}. {_toml_mend(line)}") from None
+        except (RecursionError, ValueError) as error:
+            raise _too_large(isinstance(error, RecursionError)) from None
+
+
+def _too_large(deep: bool, place: str = "it") -> InputError:
+    if deep:
+        return InputError(f"{place} nests lists or tables over {MAX_DEPTH} deep. Remove brackets.")
+    return InputError(f"{place} holds a number of over {MAX_DIGITS} digits. Correct that number.")
+
+
+def _check_size(data: Any, keys: tuple[str, ...] = (), depth: int = 0) -> None:
+    """Refuse what would overflow a float or the stack further on."""
+    if depth > MAX_DEPTH or (isinstance(data, int) and abs(data) >= 10**MAX_DIGITS):
+        raise _too_large(depth > MAX_DEPTH, f"'{'.'.join(keys[:4])}'")
+    if isinstance(data, dict):
+        for key, value in data.items():
+            _check_size(value, (*keys, str(key)), depth + 1)
+    elif isinstance(data, list | tuple):
+        for value in data:
+            if not isinstance(value, float):
+                _check_size(value, keys, depth + 1)
 
 
 def _toml_mend(line: str) -> str:
@@ -51,15 +74,21 @@ def read_json(path: Path, limit: int = MAX_BYTES) -> Any:
         return dict(pairs)
 
     with located(str(path)):
+        text = read_text(path, limit, names_matter=True)
         try:
-            return json.loads(read_text(path, limit, names_matter=True), object_pairs_hook=unique)
-        except (json.JSONDecodeError, RecursionError) as error:
+            return json.loads(text, object_pairs_hook=unique)
+        except json.JSONDecodeError as error:
             raise InputError(f"this is not valid JSON: {error}. Correct that place.") from None
+        except InputError:
+            raise
+        except (RecursionError, ValueError) as error:
+            raise _too_large(isinstance(error, RecursionError)) from None
 
 
 def validated(model: type[Document], data: Any) -> Document:
     if not isinstance(data, dict):
         raise InputError("the file must hold a table of keys and values.")
+    _check_size(data)
     number = data.get("format", FORMAT)
     if str(number) not in (f"{FORMAT}", f"{FORMAT}.0"):
         raise InputError(

@@ -1,6 +1,5 @@
 """A campaign with its files read."""
 
-import hashlib
 import re
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
@@ -17,6 +16,7 @@ from calibrate.fracture.models import MODELS, SPREADS
 from calibrate.hardening.space import Settings
 from calibrate.plasticity.law import UPDATED
 from calibrate.runtime.files import safe_name
+from calibrate.runtime.folder import checksum
 
 
 @dataclass(frozen=True)
@@ -117,7 +117,7 @@ def load_tables(
             location = None if source is None else find(source)
         coupons[key] = load_coupon(name, file.with_defaults(entry), specimen, location)
     edge = read_edge(file.gas_cut, find) if file.gas_cut else None
-    checksums = {name: _checksum(source) for name, source in sources.items()}
+    checksums = {name: checksum(source) for name, source in sources.items()}
     campaign = LoadedCampaign(
         path, deepcopy(data), file, list(coupons.values()), edge, sources, checksums
     )
@@ -146,8 +146,3 @@ def _resolve(name: str, folder: Path, within: Path | None) -> Path:
     ):
         raise InputError(f"the path '{name}' leads outside the working folder. Give a file in it.")
     return path
-
-
-def _checksum(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()

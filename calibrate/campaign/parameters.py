@@ -14,7 +14,7 @@ from pydantic import (
 )
 
 from calibrate.campaign.cautions import SERIOUS, Caution, caution, grouped
-from calibrate.campaign.schema import Name, Number, Poisson, Positive, check_modulus, one_of
+from calibrate.campaign.schema import Finite, Name, Number, Poisson, Positive, check_modulus, one_of
 from calibrate.errors import InputError
 from calibrate.fracture.damage import LAYER_C
 from calibrate.fracture.hardness import layer_law
@@ -54,8 +54,8 @@ class _Section(BaseModel):
     model_config = ConfigDict(extra="allow", frozen=True)
 
     status: Annotated[dict[str, str], _or_else(dict)] = {}
-    intervals: Annotated[dict[str, tuple[Number, Number]], _or_else(dict)] = {}
-    standard_errors: Annotated[dict[str, Number], _or_else(dict)] = {}
+    intervals: Annotated[dict[str, tuple[Finite, Finite]], _or_else(dict)] = {}
+    standard_errors: Annotated[dict[str, Finite], _or_else(dict)] = {}
 
     def _rows(self, section: str, values: dict[str, float], units: dict[str, str]) -> list[Row]:
         return [

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Final, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, field_validator, model_validator
 
 from calibrate.coupons.cleaning import CleanSettings
 from calibrate.coupons.columns import ColumnChoice
@@ -15,8 +15,18 @@ MAX_COUPONS = 1000
 MAX_EXCURSIONS = 1000  # of a notched coupon
 AT_END: Final = "end"
 
-Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
-Positive = Annotated[float, Field(strict=True, allow_inf_nan=False, gt=0)]
+LARGEST = 1e12  # far past any size or constant in mm and MPa, and far short of overflowing
+
+
+def _sane(value: float) -> float:
+    if abs(value) > LARGEST:
+        raise ValueError(f"{value:g} is past the limit of {LARGEST:g}. Give it in mm or MPa.")
+    return value
+
+
+Finite = Annotated[float, Field(strict=True, allow_inf_nan=False)]
+Number = Annotated[Finite, AfterValidator(_sane)]
+Positive = Annotated[Finite, Field(gt=0), AfterValidator(_sane)]
 Poisson = Annotated[float, Field(strict=True, ge=0, le=0.49)]
 Name = Annotated[str, Field(min_length=1, max_length=200)]
 

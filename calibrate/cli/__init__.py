@@ -2,6 +2,7 @@
 
 import gc
 import io
+import os
 import sys
 from typing import Annotated
 
@@ -9,6 +10,8 @@ import typer
 
 import calibrate
 from calibrate.cli import fitting, member, tools
+
+_INTERRUPTED = 130  # typer's status after Ctrl-C
 
 app = typer.Typer(
     add_completion=False,
@@ -64,5 +67,11 @@ def main() -> None:
     except calibrate.CalibrateError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)
+    except SystemExit as ending:
+        if ending.code == _INTERRUPTED:
+            # Python would wait for a thread that is compiling. Results survive a sudden end.
+            print("Stopped. Run it again to carry on.", file=sys.stderr, flush=True)
+            os._exit(_INTERRUPTED)
+        raise
     finally:
         gc.freeze()  # spares the same search at exit

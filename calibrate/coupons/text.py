@@ -33,11 +33,13 @@ def read_bytes(path: Path, limit: int, count: int = -1) -> bytes:
         size = path.stat().st_size
         if size > limit:
             raise InputError(
-                f"the file holds {size / 1e6:,.0f} MB and the limit is {limit / 1e6:,.0f} MB. "
-                "Export fewer rows or columns."
+                f"the file holds {size / 1e6:,.1f} MB and the limit is {limit / 1e6:,.0f} MB. "
+                "Check that it is the right file, or save it with less in it."
             )
         with path.open("rb") as file:
             return file.read(limit if count < 0 else count)
+    except InputError:
+        raise  # it is a ValueError too
     except FileNotFoundError:
         siblings = [other.name for other in path.parent.glob(f"*{path.suffix}")]
         hint = suggestion(path.name, siblings) if siblings else ""

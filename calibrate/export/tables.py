@@ -9,7 +9,7 @@ from statistics import median, median_low
 from typing import Any
 
 from calibrate.campaign.parameters import ParameterFile
-from calibrate.campaign.result import CouponResult, GroupResult, ResultData
+from calibrate.campaign.result import CouponResult, GroupResult, Moment, ResultData
 from calibrate.campaign.summaries import range_cells
 from calibrate.export.card import UnitSystem
 
@@ -124,22 +124,24 @@ def crack_rows(result: ResultData) -> Rows:
                 "lode": group.lode,
                 "peeq": group.peeq,
                 **range_cells(group.earliest, group.latest),
+                "range": _range_text(group.earliest, group.latest),
             }
         )
     return rows
 
 
-def range_text(row: dict[str, Any]) -> str:
-    """The 90 % range in a row of `crack_rows`. An end that could not be simulated is left open."""
-    if row["earliest_excursion"] is None:
+def _range_text(early: Moment | None, late: Moment | None) -> str:
+    """The 90 % range in words. An end that could not be simulated is left open."""
+    if early is None:
         return ""
-    early, late = row["earliest_excursion"], row["latest_excursion"]
-    if early == 1 and late in (1, None):
-        start = f"{row['earliest_displacement']:.3g}"
-        return f"{start} to {row['latest_displacement']:.3g} mm" if late else f"{start} mm or later"
-    if early == late:
-        return f"excursion {early}"
-    return f"excursion {early} to {late}" if late else f"excursion {early} or later"
+    if late is None:
+        return f"excursion {early.excursion}, {early.displacement:.3g} mm, or later".removeprefix(
+            "excursion 1, "
+        )
+    if early.excursion != late.excursion:
+        return f"excursion {early.excursion} to {late.excursion}"
+    within = f"{early.displacement:.3g} to {late.displacement:.3g} mm"
+    return within if early.excursion == 1 else f"excursion {early.excursion}, {within}"
 
 
 def cell_text(value: Any, figures: int = 7) -> str:

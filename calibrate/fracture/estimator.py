@@ -12,6 +12,7 @@ from scipy.special import chdtri, stdtrit
 from calibrate.fracture.models import Constant, Values
 from calibrate.runtime.arrays import FloatArray
 from calibrate.runtime.level import LEVEL
+from calibrate.runtime.work import check_stop
 
 _ON_BOUND = 1e-4
 
@@ -52,6 +53,7 @@ class Estimator:
         """A `thorough` search ends with a simplex, which gets past kinks where the site moves."""
         if not free:
             return dict(start)
+        check_stop()
         bounds = [self._bounds(name) for name in free]
 
         def cost(x: FloatArray) -> float:

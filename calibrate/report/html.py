@@ -7,7 +7,7 @@ from importlib.resources import files
 from jinja2 import Environment, StrictUndefined
 
 from calibrate.campaign.result import ResultData
-from calibrate.export.tables import cell_text, crack_rows, range_text
+from calibrate.export.tables import cell_text, crack_rows
 from calibrate.fracture.models import MODELS
 
 
@@ -16,7 +16,6 @@ def report_html(result: ResultData, pictures: Mapping[str, bytes]) -> str:
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    environment.filters["range_text"] = range_text
     environment.filters["figures"] = cell_text
     environment.filters["fixed"] = lambda value, form: "" if value is None else format(value, form)
     template = environment.from_string(

@@ -1,6 +1,5 @@
 """The folder that a run writes."""
 
-import hashlib
 import json
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -8,18 +7,30 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from pydantic import BaseModel
+
 from calibrate.campaign.result import ResultData
 from calibrate.errors import InputError
 from calibrate.export.formats import FORMATS, SOLVERS, card_of
 from calibrate.export.tables import as_csv, coupon_rows
 from calibrate.runtime.cache import key_of
-from calibrate.runtime.files import safe_name, write_together
+from calibrate.runtime.files import refuse_overwriting, safe_name
+from calibrate.runtime.folder import Digests, Folder, digest_of
 from calibrate.runtime.work import Work
 
 if TYPE_CHECKING:
     from calibrate.report.style import Plot
 
 RESULT_FILE = "result.json"
+
+_JOB = "run"
+_COUPONS = "coupons.csv"
+_TABLES = {name: FORMATS[name].file_name for name in ("json", "csv")}
+
+
+class _Listing(BaseModel):
+    key: str
+    files: Digests
 
 
 def plots_of(result: ResultData) -> dict[str, Callable[[], "Plot"]]:
@@ -46,26 +57,28 @@ def pictures_of(result: ResultData, work: Work) -> dict[str, bytes]:
     return pictures
 
 
-def refuse_overwriting(folder: Path, names: Iterable[str], inputs: Iterable[Path]) -> None:
-    inputs = [path for path in inputs if path.exists()]
-    for target in (folder / name for name in names):
-        if target.exists() and any(target.samefile(source) for source in inputs):
-            raise InputError(f"{target}: this input would be overwritten. Choose another folder.")
+def check_inputs(folder: Path, inputs: Iterable[Path]) -> None:
+    """Refuse, before the fit, a folder in which a table would take the place of an input."""
+    refuse_overwriting(folder, [*_TABLES.values(), _COUPONS], inputs)
 
 
-def save_result(result: ResultData, folder: Path, inputs: Iterable[Path], work: Work) -> None:
-    """Write every output, and remove those of an earlier run that this one does not make."""
+def save_result(
+    result: ResultData, folder: Folder, inputs: Iterable[Path], given: Iterable[Path], work: Work
+) -> None:
+    """Write every output, and remove those of an earlier run that this one does not make.
+
+    `given` are parameter files that went into the result. They are set aside, not replaced.
+    """
     data = result.model_dump(mode="json", exclude_none=False)
-    key, (earlier_key, earlier) = key_of(data), _earlier_files(folder)
-    if key == earlier_key and all(
-        _is_intact(folder / name, digest) for name, digest in earlier.items()
-    ):
+    key, (earlier_key, listed) = key_of(data), _listed_files(folder.path)
+    earlier = listed | folder.written(_JOB)
+    if key == earlier_key and folder.holds(earlier):
         return
     from calibrate.report.html import report_html
 
     card, pictures = card_of(result.parameters), pictures_of(result, work)
-    files = {FORMATS[name].file_name: FORMATS[name].write(card) for name in ("json", "csv")}
-    files["coupons.csv"] = as_csv(coupon_rows(result))
+    files = {file_name: FORMATS[name].write(card) for name, file_name in _TABLES.items()}
+    files[_COUPONS] = as_csv(coupon_rows(result))
     for name in (*SOLVERS, "abaqus-subroutine"):
         with suppress(InputError):  # `export` says why a solver cannot take these constants
             files[f"cards/{FORMATS[name].file_name}"] = FORMATS[name].write(card)
@@ -73,22 +86,20 @@ def save_result(result: ResultData, folder: Path, inputs: Iterable[Path], work: 
         place = "plots/coupons" if name.startswith("coupon ") else "plots"
         files[f"{place}/{safe_name(name.removeprefix('coupon '))}.png"] = png
     files["report.html"] = report_html(result, pictures).encode()
-    digests = {name: hashlib.sha256(content).hexdigest() for name, content in files.items()}
+    digests = {name: digest_of(content) for name, content in files.items()}
     files[RESULT_FILE] = json.dumps(data | {"key": key, "files": digests}, allow_nan=False).encode()
-    refuse_overwriting(folder, files, inputs)
-    # A file that the user has since edited is theirs.
-    write_together(
-        folder, files, [n for n, digest in earlier.items() if _is_intact(folder / n, digest)]
-    )
+    refuse_overwriting(folder.path, files, inputs)
+    folder.write(_JOB, files, earlier.items(), given)
 
 
-def _earlier_files(folder: Path) -> tuple[str, dict[str, str]]:
+def _listed_files(folder: Path) -> tuple[str, Digests]:
+    """The key of the result in a folder, and its files, itself included.
+
+    This serves where the folder has no record of what was written, as after its cache is deleted.
+    """
     try:
-        earlier = json.loads((folder / RESULT_FILE).read_bytes())
-        return earlier["key"], dict(earlier["files"])
-    except (OSError, ValueError, KeyError, TypeError):
+        content = (folder / RESULT_FILE).read_bytes()
+        earlier = _Listing.model_validate_json(content)
+    except (OSError, ValueError):
         return "", {}
-
-
-def _is_intact(path: Path, digest: str) -> bool:
-    return path.is_file() and hashlib.sha256(path.read_bytes()).hexdigest() == digest
+    return earlier.key, earlier.files | {RESULT_FILE: digest_of(content)}

@@ -4,7 +4,7 @@ import dataclasses
 import hashlib
 import io
 import json
-import zipfile
+import re
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from functools import cache
@@ -13,9 +13,14 @@ from typing import Any
 
 import numpy as np
 
+from calibrate.errors import InputError
 from calibrate.runtime.files import write_atomically
 
 Arrays = dict[str, np.ndarray]
+
+# The folder may hold other programs' files too, so ours say whose they are.
+_ENTRY = "calibrate-{}.npz"
+_ENTRY_OR_DRAFT = re.compile(r"calibrate-(?P<key>[0-9a-f]{32})\.npz(?P<draft>\.\w+\.tmp)?")
 
 
 @cache
@@ -42,35 +47,44 @@ def key_of(*inputs: object) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:32]
 
 
+def _seal(key: str, arrays: Arrays) -> str:
+    described = [key, {name: (str(array.dtype), _plain(array)) for name, array in arrays.items()}]
+    return hashlib.sha256(json.dumps(described, sort_keys=True).encode()).hexdigest()
+
+
 class Cache:
-    """Named arrays, in memory and, given a folder, on disk. Nothing in it is ever executed."""
+    """Named arrays, in memory and, given a folder, on disk. Nothing in it is ever executed.
+
+    An entry that is missing, damaged or cannot be written only costs the time to make it again.
+    """
 
     def __init__(self, folder: Path | None = None, memory: dict[str, Arrays] | None = None) -> None:
         self._folder = folder
         self._memory = {} if memory is None else memory
         self._used: set[str] = set()
         self._written: list[Path] = []
-        self._new_folders = (
-            [f for f in (folder, *folder.parents) if not f.exists()] if folder else []
-        )
 
     def get(self, key: str) -> Arrays | None:
         self._used.add(key)
         if key not in self._memory and self._folder:
-            # A missing or damaged entry only costs the time to make it again.
-            with suppress(OSError, ValueError, EOFError, zipfile.BadZipFile):
-                content = io.BytesIO((self._folder / f"{key}.npz").read_bytes())
-                self._memory[key] = dict(np.load(content, allow_pickle=False))
+            # Damage shows as any error at all: of the archive, of a header's syntax, of memory.
+            with suppress(Exception):
+                content = io.BytesIO((self._folder / _ENTRY.format(key)).read_bytes())
+                arrays = dict(np.load(content, allow_pickle=False))
+                if arrays.pop("seal").item() == _seal(key, arrays):
+                    self._memory[key] = arrays
         return self._memory.get(key)
 
     def put(self, key: str, arrays: Mapping[str, Any]) -> Arrays:
         self._used.add(key)
         self._memory[key] = {name: np.asarray(value) for name, value in arrays.items()}
         if self._folder:
-            content, path = io.BytesIO(), self._folder / f"{key}.npz"
-            np.savez(content, **arrays)
-            self._written += [] if path.exists() else [path]
-            write_atomically(path, content.getvalue())
+            content, path = io.BytesIO(), self._folder / _ENTRY.format(key)
+            np.savez(content, seal=_seal(key, self._memory[key]), **arrays)
+            if not path.exists():
+                self._written.append(path)
+            with suppress(InputError):
+                write_atomically(path, content.getvalue())
         return self._memory[key]
 
     def remember(self, inputs: object, make: Callable[[], Mapping[str, Any]]) -> Arrays:
@@ -85,15 +99,15 @@ class Cache:
         self._used.update(keys)
 
     def prune(self) -> None:
-        """Delete from disk what this run did not use, so that the folder does not grow."""
-        for path in self._folder.glob("*.npz*") if self._folder else []:
-            if path.stem not in self._used:
-                path.unlink(missing_ok=True)
+        """Delete the entries that this run did not use, so that the folder does not grow."""
+        for path in self._folder.iterdir() if self._folder else []:
+            entry = _ENTRY_OR_DRAFT.fullmatch(path.name)
+            if entry and (entry["key"] not in self._used or entry["draft"]):
+                with suppress(OSError):
+                    path.unlink()
 
     def forget_new(self) -> None:
         """Take back what this run wrote."""
         for path in self._written:
-            path.unlink(missing_ok=True)
-        for folder in self._new_folders:
             with suppress(OSError):
-                folder.rmdir()
+                path.unlink()

@@ -1,13 +1,14 @@
 """How numerical kernels are compiled."""
 
 import hashlib
+import pickle
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import caching, event, serialize
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
@@ -28,12 +29,46 @@ def _source_digest() -> str:
 _DIGEST = _source_digest()
 
 
+class _SealedCode(caching.CompileResultCacheImpl):
+    """Machine code with a checksum. Damaged code would crash the process, past any handler."""
+
+    def reduce(self, compiled: Any) -> tuple[bytes, bytes]:
+        content = serialize.dumps(super().reduce(compiled))
+        return hashlib.sha256(content).digest(), content
+
+    def rebuild(self, target_context: Any, payload: tuple[bytes, bytes]) -> Any:
+        seal, content = payload
+        if hashlib.sha256(content).digest() != seal:
+            raise ValueError("the stored kernel is damaged")
+        return super().rebuild(target_context, pickle.loads(content))
+
+
+class _ForgivingCache(caching.FunctionCache):
+    """numba's cache, where a file that is damaged or cannot be written only costs compiling."""
+
+    _impl_class = _SealedCode
+
+    def load_overload(self, signature: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(signature, target_context)
+        except Exception:  # a damaged pickle can raise anything
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(signature, compiled)
+
+
 def kernel(function: Function) -> Function:
     """Compile on first use, keep the machine code on disk, and run without the GIL."""
     # numba's cache misses a change in a callee from another file. The name is part of its key.
     function.__qualname__ += f"_{_DIGEST}"
-    options = {"cache": True, "nogil": True, "error_model": "numpy", "fastmath": _FAST_MATH}
-    return cast(Function, numba.njit(**options)(function))
+    compiled = numba.njit(nogil=True, error_model="numpy", fastmath=_FAST_MATH)(function)
+    with suppress(RuntimeError, OSError):  # there is no folder that can be written
+        compiled._cache = _ForgivingCache(function)
+    return cast(Function, compiled)
 
 
 def inlined(function: Function) -> Function:

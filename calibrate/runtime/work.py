@@ -3,8 +3,8 @@
 import os
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import contextmanager
+from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
 from typing import TypeVar
 
@@ -17,6 +17,39 @@ Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 Progress = Callable[[str, float], None]
 
+POLL = 0.2  # s. Windows delivers Ctrl-C only between waits.
+
+# A thread's `stops` are the events of its own pool and of the pools that this one works for.
+_thread = threading.local()
+
+
+def check_stop() -> None:
+    """End a task whose pool has been left. A thread cannot be interrupted, so long loops ask."""
+    if any(stop.is_set() for stop in getattr(_thread, "stops", ())):
+        raise CancelledError
+
+
+@contextmanager
+def threads(count: int) -> Iterator[Executor]:
+    """A pool whose tasks are stopped when it is left, as by an error or by Ctrl-C."""
+    stops = (*getattr(_thread, "stops", ()), threading.Event())
+    pool = ThreadPoolExecutor(count, initializer=lambda: setattr(_thread, "stops", stops))
+    patient = True
+    try:
+        yield pool
+    except KeyboardInterrupt:
+        patient = False  # a thread that is compiling cannot stop
+        raise
+    finally:
+        stops[-1].set()
+        pool.shutdown(wait=patient, cancel_futures=True)
+
+
+def _answer(future: Future[Answer]) -> Answer:
+    while wait([future], POLL).not_done:
+        pass
+    return future.result()
+
 
 @dataclass(frozen=True)
 class Work:
@@ -27,6 +60,7 @@ class Work:
     cache: Cache = field(default_factory=Cache)
 
     def report(self, stage: str, fraction: float) -> None:
+        check_stop()
         if self.progress:
             self.progress(stage, min(fraction, 1.0))
 
@@ -36,7 +70,8 @@ class Work:
         items, answers = list(items), []
         if stage:
             self.report(stage, 0.0)
-        for answer in self.pool.map(task, items) if self.pool else map(task, items):
+        futures = [self.pool.submit(task, item) for item in items] if self.pool else []
+        for answer in map(_answer, futures) if self.pool else map(task, items):
             answers.append(answer)
             if stage:
                 self.report(stage, len(answers) / len(items))
@@ -81,10 +116,5 @@ def workers(
 ) -> Iterator[Work]:
     """Threads suffice, since kernels release the GIL, and they need no main guard on Windows."""
     cores = core_count(jobs)
-    pool = ThreadPoolExecutor(cores) if cores > 1 else None
-    with _SERIAL_BLAS:
-        try:
-            yield Work(pool, progress, cache or Cache())
-        finally:
-            if pool:
-                pool.shutdown(cancel_futures=True)
+    with _SERIAL_BLAS, threads(cores) if cores > 1 else nullcontext() as pool:
+        yield Work(pool, progress, cache or Cache())

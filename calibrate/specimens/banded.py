@@ -1,15 +1,36 @@
 """LAPACK's banded Cholesky factorisation, callable from kernels."""
 
+import re
+import sys
+
 import numpy as np
 from llvmlite.binding import add_symbol
 from numba import types
 from numba.extending import get_cython_function_address
+from scipy.linalg import cython_lapack
 
+from calibrate.errors import SolverError
 from calibrate.runtime.arrays import FloatArray
 from calibrate.runtime.kernel import kernel
 
 
+def check_integers(signature: str, byte_order: str = sys.byteorder) -> None:
+    """Refuse a LAPACK whose integers `_sizes` cannot serve. A wrong width would corrupt memory.
+
+    Each integer gets 64 bits. On a little-endian machine their first 32 hold the same number.
+    """
+    integer = signature.split(",")[1].strip(" *")
+    wide = re.search(r"int64|long", integer)
+    narrow = re.search(r"^int$|int32|blas_int", integer)
+    if not (wide or narrow) or byte_order != "little":
+        raise SolverError(
+            f"this SciPy's LAPACK takes {byte_order}-endian integers of type '{integer}', which "
+            "the solver cannot pass. Install SciPy from PyPI, on x86-64 or ARM."
+        )
+
+
 def _lapack(name: str, arguments: int) -> types.ExternalFunction:
+    check_integers(repr(cython_lapack.__pyx_capi__[name]))
     # Linking by name, and not by address, keeps the callers fit for numba's cache.
     symbol = f"calibrate_{name}"
     add_symbol(symbol, get_cython_function_address("scipy.linalg.cython_lapack", name))
@@ -23,7 +44,7 @@ _dpbtrs = _lapack("dpbtrs", 9)
 @kernel
 def _sizes(band: FloatArray) -> np.ndarray:
     """LAPACK's scalar arguments, which it takes by reference: uplo, n, kd, ldab, nrhs, info."""
-    sizes = np.zeros(6, np.int32)
+    sizes = np.zeros(6, np.int64)
     sizes[0], sizes[1], sizes[4] = ord("L"), band.shape[0], 1
     sizes[2], sizes[3] = band.shape[1] - 1, band.shape[1]
     return sizes

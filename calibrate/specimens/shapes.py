@@ -146,6 +146,7 @@ SHAPES: dict[str, type[Shape]] = {
     "grooved-plate": GroovedPlate,
 }
 
+_SIZES = (1e-3, 1e5)  # mm
 # The mesh is checked inside these proportions.
 _MIN_RADIUS_RATIO = 0.02
 _MIN_NET_RATIO = 0.1
@@ -155,8 +156,11 @@ _MAX_LAYER_RATIO = 0.8
 def _check_positive(shape: Shape) -> None:
     for field in fields(shape):
         value = getattr(shape, field.name)
-        if value is not None and not 0 < value < math.inf:
-            raise InputError(f"{field.name} is {value:g}; it must be a positive length in mm.")
+        if value is not None and not _SIZES[0] <= value <= _SIZES[1]:
+            raise InputError(
+                f"{field.name} is {value:g}; it must be a positive length in mm, from "
+                f"{_SIZES[0]:g} to {_SIZES[1]:,.0f}."
+            )
 
 
 def _check_notched(shape: Notched, net_name: str, gross_name: str) -> None:

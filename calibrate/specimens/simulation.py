@@ -9,6 +9,7 @@ import numpy as np
 from calibrate.errors import SolverError
 from calibrate.plasticity.law import Law, pack
 from calibrate.runtime.arrays import FloatArray
+from calibrate.runtime.work import check_stop
 from calibrate.specimens.elements import cell_averages, new_scratch, virgin_body
 from calibrate.specimens.history import History
 from calibrate.specimens.mesh import Mesh
@@ -169,6 +170,7 @@ class Simulation:
             self.steps.append(Step(change, increment, self._scratch.points["strain"].mean(axis=1)))
 
     def _equilibrate(self, increment: FloatArray) -> bool:
+        check_stop()
         bodies = self._body, self._trial
         iterations = equilibrate(
             self.mesh, self._laws, increment, *bodies, self._scratch, self._band, self._tolerance
