@@ -5,7 +5,16 @@ import platform
 import sys
 from importlib import import_module
 
-NAMES = ("solver", "resspylab", "campaigns", "scaling", "mesh", "coverage", "brace_core")
+NAMES = (
+    "solver",
+    "resspylab",
+    "campaigns",
+    "scaling",
+    "mesh",
+    "coverage",
+    "held_out",
+    "brace_core",
+)
 
 unknown = set(sys.argv[1:]) - set(NAMES)
 if unknown:

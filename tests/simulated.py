@@ -35,3 +35,36 @@ def snapshot(folder):
     return {
         p.relative_to(folder).as_posix(): p.read_bytes() for p in folder.rglob("*") if p.is_file()
     }
+
+
+def outputs(folder):
+    return {name: content for name, content in snapshot(folder).items() if ".cache" not in name}
+
+
+def bar(radius=6, net=6):
+    sizes = {"diameter": 12, "notch_diameter": net, "notch_radius": radius, "gauge_length": 25}
+    return {"shape": "notched-round", **sizes}
+
+
+def bar_file(path, specimen, *targets, rows=40):
+    """A notched coupon's record, which stops at its last target with no drop in load."""
+    displacement = path_through(*targets, rows=rows)
+    write(path, "Displacement [mm]", displacement)
+    plan = {"specimens": {"s": specimen}, "coupons": [{"file": path.name, "specimen": "s"}]}
+    table = calibrate.load(plan, within=path.parent).simulate(STEEL, progress=False)[path.stem]
+    return write(path, "Displacement [mm],Force [N]", displacement, table["force"])
+
+
+def cracked(name, specimen, protocol, excursion, displacement, **others):
+    crack = {"excursion": excursion, "displacement": displacement}
+    return {"name": name, "specimen": specimen, "protocol": protocol, "crack": crack, **others}
+
+
+def fit(plan, folder=None, **options):
+    """The fracture fit of a campaign of the simulated steel."""
+    options = {"hardening": STEEL, "progress": False} | options
+    return calibrate.load(plan, within=folder).fit(**options)
+
+
+def codes(result):
+    return [each["code"] for each in result.parameters.to_dict()["warning_details"]]

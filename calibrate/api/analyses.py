@@ -75,8 +75,8 @@ def hardness(
     traverse: PathLike, *, correlation: PathLike | None = None, depth: float | None = None
 ) -> Hardness:
     """Find the layer in a traverse. `correlation` is a lab's own file of hardness and yield stress."""
-    if depth is not None and not 0 < depth < np.inf:
-        raise InputError(f"depth is {depth:g}; give a positive length in mm.")
+    if depth is not None and not 0 < depth < 1000:
+        raise InputError("give depth as a positive length in mm, under 1,000.")
     return Hardness(
         read_hardness(Path(traverse), Path(correlation) if correlation else None, depth)
     )

@@ -30,6 +30,8 @@ from calibrate.runtime.folder import settle
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_LARGEST_STRAIN = 1000
+
 
 class Parameters(Shown):
     """Hardening, fracture and gas-cut constants, in MPa and mm. Get one from `load_parameters`."""
@@ -113,9 +115,9 @@ class Parameters(Shown):
 
     def stress(self, strain: ArrayLike) -> FloatArray:
         """The base metal's true stress in MPa along a uniaxial path of true strain from zero."""
+        if np.ndim(strain) > 1 or not np.all(np.abs(np.asarray(strain)) <= _LARGEST_STRAIN):
+            raise InputError(f"strain must be one sequence of numbers within +-{_LARGEST_STRAIN}.")
         path = np.array(strain, dtype=float, ndmin=1)
-        if path.ndim != 1 or not np.isfinite(path).all():
-            raise InputError("strain must be one sequence of finite numbers.")
         with located(self._source):
             return np.asarray(uniaxial(pack(self._file.law()), path)[0][0])
 

@@ -141,10 +141,8 @@ class FractureConstants(_Section):
     @property
     def parts(self) -> dict[str, float]:
         """The scatter and the model's error, where the file has them. Only the dispersion predicts."""
-        extra = self.model_extra or {}
-        return {
-            name: float(extra[name]) for name in SPREADS if type(extra.get(name)) in (int, float)
-        }
+        extra = {k: v for k, v in (self.model_extra or {}).items() if type(v) in (int, float)}
+        return {n: float(extra[n]) for n in SPREADS if 0 <= extra.get(n, -1) <= SPREADS[n].high}
 
     def rows(self) -> list[Row]:
         length = {"length": self.length} if self.length else {}

@@ -16,11 +16,14 @@ MAX_EXCURSIONS = 1000  # of a notched coupon
 AT_END: Final = "end"
 
 LARGEST = 1e12  # far past any size or constant in mm and MPa, and far short of overflowing
+_SMALLEST = 1e-50
 
 
 def _sane(value: float) -> float:
     if abs(value) > LARGEST:
         raise ValueError(f"{value:g} is past the limit of {LARGEST:g}. Give it in mm or MPa.")
+    if 0 < abs(value) < _SMALLEST:
+        raise ValueError(f"{value:g} is too near zero to compute with. Correct it, or give 0.")
     return value
 
 

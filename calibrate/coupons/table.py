@@ -28,6 +28,7 @@ _STREAM_FROM = 50_000_000  # bytes
 _TOTAL = re.compile(r"(total|sum|summe|mean|average|median|合計|平均)\W*", re.IGNORECASE)
 _LABEL = re.compile(r"\W*[^\W\d]")
 _SPARE_CELLS = 2
+_NO_READING = 1e30  # instruments write 9.9e37 or the largest float where they have no reading
 _CHUNK = 20_000  # rows; one word in a chunk sends its whole column down the slow path
 
 
@@ -179,7 +180,7 @@ def numbers_of(column: pd.Series, decimal: str) -> tuple[FloatArray, BoolArray]:
         for row in np.flatnonzero(np.isnan(values)):
             values[row] = parse_number(cells[row], decimal)
             words[row] = np.isnan(values[row]) and not is_missing(cells[row])
-    values[np.isinf(values)] = np.nan
+    values[np.abs(values) > _NO_READING] = np.nan
     return values, words
 
 

@@ -1,4 +1,5 @@
 import shutil
+import signal
 import socket
 import subprocess
 import sys
@@ -7,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
 import pandas as pd
+import pytest
 from simulated import edit, smooth_file
 
 import calibrate
@@ -64,3 +66,20 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_constants(need, campaign,
 
     assert summary["status"].tolist() == ["ok", "ok"]
     assert summary.equals(calibrate.batch(campaign, other, out=tmp_path / "local", progress=False))
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="there Ctrl-C goes to the whole console")
+def test_ctrl_c_stops_the_running_campaigns_unfinished(campaign, tmp_path):
+    other = shutil.copytree(campaign.parent, tmp_path / "other") / "campaign.toml"
+    script = (
+        "import calibrate, signal, sys\n"
+        "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        "calibrate.batch(*sys.argv[1:], out='out', jobs=2, progress=False)"
+    )
+    command = [sys.executable, "-c", script, campaign, other]
+    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE) as process:
+        while process.poll() is None and not list(tmp_path.glob("out/*/.cache/*.npz")):
+            time.sleep(0.02)
+        process.send_signal(signal.SIGINT)
+        assert b"KeyboardInterrupt" in process.communicate()[1]
+    assert not list(tmp_path.glob("out/*/result.json"))

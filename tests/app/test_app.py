@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from urllib.parse import urlencode, urlsplit
 
 import pytest
-from simulated import edit, smooth_file
+from simulated import bar, bar_file, edit, smooth_file
 
 import calibrate
 
@@ -265,3 +265,43 @@ def test_uploads_are_limited_and_confined(server, tmp_path):
         "c.csv",
         "_NUL.csv",
     }
+
+
+def test_media_types_do_not_come_from_the_computers_registry(need, tmp_path, monkeypatch):
+    need("uvicorn", module=True)
+    (tmp_path / "sitecustomize.py").write_text(
+        "import mimetypes\n"
+        "for end in ('.js', '.css', '.png', '.html'): mimetypes.add_type('text/plain', end)\n"
+    )
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
+    campaign = calibrate.load(smooth_file(tmp_path / "a.csv", 0.02, -0.02))
+    campaign.fit(progress=False, out=tmp_path / "work" / "results")
+    with serving(tmp_path / "work") as address:
+        for path, kind in {
+            "/static/page.js": "text/javascript",
+            "/static/page.css": "text/css",
+            "/plot?name=law.png": "image/png",
+            "/report.html": "text/html",
+        }.items():
+            assert ask(address, path)[2]["content-type"].startswith(kind)
+
+
+def test_records_that_end_at_their_cracks_are_settled_on_the_page(need, tab, tmp_path):
+    need("uvicorn", module=True)
+    (tmp_path / "work").mkdir()
+    bar_file(tmp_path / "work" / "a.csv", bar(), 0.05, 2.0)
+    sizes = "".join(f"{key} = {value!r}\n" for key, value in bar().items())
+    campaign = tmp_path / "work" / "campaign.toml"
+    campaign.write_text(f'[specimens.s]\n{sizes}[[coupons]]\nfile = "a.csv"\nspecimen = "s"\n')
+    with serving(tmp_path / "work") as address:
+        page = tab(address)
+        assert "undecided" in page.inner_text("table")
+        page.select_option("[name=default_crack]", "end")
+        save(page, "Save settings")
+        assert "excursion 1, 2 mm" in page.inner_text("table")
+        page.get_by_role("link", name="a", exact=True).click()
+        page.get_by_label("It cracked at the end").check()
+        save(page)
+        save(page)
+    saved = calibrate.load(campaign).to_dict()
+    assert saved["crack"] == saved["coupons"][0]["crack"] == "end"

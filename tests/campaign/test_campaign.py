@@ -2,21 +2,16 @@ import json
 import os
 import subprocess
 import sys
-import time
 
 import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from simulated import edit, smooth_file, snapshot
+from simulated import edit, outputs, smooth_file, snapshot
 
 import calibrate
 from calibrate import InputError
 from calibrate.specimens.simulation import Simulation
-
-
-def outputs(folder):
-    return {name: content for name, content in snapshot(folder).items() if ".cache" not in name}
 
 
 @pytest.fixture
@@ -94,6 +89,19 @@ def test_a_fit_leaves_the_callers_logging_and_random_state(tmp_path):
             'specimen = "bar"\nedge = "gas-cut"',
             "coupon 'pull'.*no hardness data",
         ),
+        ("notch_radius = 6", "notch_radius = 1e308", "notch_radius.*past the limit"),
+        ("gauge_length = 25", "gauge_length = 1e9", "coupon 'pull'.*gauge_length.*to 100,000"),
+        ("protocol = [3]", "protocol = [1e-308]", "coupon 'pull_2'.*too near zero"),
+        pytest.param("E = 205000", "E = " + "9" * 5000, "over 100 digits", id="long-number"),
+        pytest.param("excursion = 1,", f"excursion = {10**400},", "over 100 digits", id="huge"),
+        pytest.param("[3]", "[" * 200 + "]" * 200, "coupons.protocol.*30 deep", id="deep"),
+        pytest.param("[3]", "[" * 9000 + "]" * 9000, "30 deep", id="deeper"),
+        ("format = 1", "format = 1\ncrack = false", 'crack: give "end"'),
+        (
+            "[material]",
+            "[fracture]\nfixed = {dispersion = 0.1, scatter = 0.2}\n[material]",
+            "root sum",
+        ),
         ("E = 205000", "E = 205", "material.E.*in MPa"),
         ("format = 1", "format = 2", "Upgrade"),
         ("excursion = 1,", "excursion = 3,", "coupon 'pull'.*the test has 1"),
@@ -114,49 +122,6 @@ def test_a_layer_deeper_than_the_ligament_allows(campaign):
     edit(campaign, "[material]", "[gas_cut]\nyield_stress = 1100\ndepth = 3\n[material]")
     with pytest.raises(InputError, match=r"coupon 'pull'.*the limit is 2\.4 mm"):
         calibrate.load(campaign).fit(progress=False)
-
-
-def test_failures_leave_earlier_results_whole(campaign, cli, tmp_path):
-    cli("run", campaign, "--out", "out", "--hardening", "SN490B")
-    before = snapshot(tmp_path / "out")
-    edit(campaign, "displacement = 2.361", "displacement = 12")
-    for out in ("out", "new"):
-        done = cli("run", campaign, "--out", out, "--hardening", "BT-HT385B", status=2)
-        assert "coupon 'pull_2': the solver" in done.stderr
-    edit(campaign.with_name("pull.csv"), "[kN]", "[N]")
-    done = cli("run", campaign, "--out", "out", status=2)
-    assert "coupon 'pull'" in done.stderr and "unit of the force" in done.stderr
-    assert snapshot(tmp_path / "out") == before and not (tmp_path / "new").exists()
-
-
-def test_a_file_that_cannot_be_replaced_undoes_the_others(tmp_path, monkeypatch):
-    campaign = calibrate.load(smooth_file(tmp_path / "a.csv", 0.02, -0.02))
-    campaign.fit(progress=False).save(tmp_path / "out")
-    before, replace = snapshot(tmp_path / "out"), type(tmp_path).replace
-
-    def locked(source, target):
-        if target.name == "coupons.csv" and source.suffix == ".new":
-            raise PermissionError(13, "in use")
-        return replace(source, target)
-
-    monkeypatch.setattr(type(tmp_path), "replace", locked)
-    with pytest.raises(InputError, match=r"coupons\.csv: cannot be written"):
-        campaign.fit(backstresses=1, progress=False).save(tmp_path / "out")
-    assert snapshot(tmp_path / "out") == before
-
-
-def test_cards_of_an_earlier_run_do_not_outlive_it(tmp_path):
-    campaign, out = calibrate.load(smooth_file(tmp_path / "a.csv", 0.02, -0.02)), tmp_path / "out"
-    campaign.fit(progress=False, out=out)
-    assert (out / "cards" / "code_aster.comm").exists()
-    (out / "mine.txt").write_text("kept")
-    campaign.fit(backstresses=3, progress=False, out=out)
-    assert not (out / "cards" / "code_aster.comm").exists() and (out / "mine.txt").exists()
-
-
-def test_an_input_is_never_overwritten(campaign):
-    with pytest.raises(InputError, match="would be overwritten"):
-        calibrate.load(campaign).simulate("SN490B", out=campaign.parent, progress=False)
 
 
 def test_only_what_changed_is_redone(campaign, tmp_path, solves):
@@ -182,20 +147,6 @@ def test_fixing_a_fracture_constant_keeps_the_hardening_fit(campaign, solves):
     after = loaded.fit(fixed={"lambda": 0.3}, progress=False).parameters.to_dict()
     assert after["hardening"] == before["hardening"] and len(solves) < 1.1 * first
     assert (after["fracture"]["lambda"], after["fracture"]["status"]["lambda"]) == (0.3, "fixed")
-
-
-def test_a_run_killed_at_each_stage_resumes_to_the_same_answer(campaign, cli, tmp_path):
-    cli("run", campaign, "--out", "whole")
-    command = [sys.executable, "-m", "calibrate", "run", campaign, "--out", tmp_path / "killed"]
-    for stage in ("refining", "simulating", "predicting", "Drawing"):
-        with subprocess.Popen(
-            command, stderr=subprocess.PIPE, stdout=subprocess.DEVNULL, text=True
-        ) as process:
-            assert any(stage in line for line in process.stderr)
-            time.sleep(0.02)
-            process.kill()
-    assert "swarm" not in cli("run", campaign, "--out", "killed").stderr
-    assert outputs(tmp_path / "killed") == outputs(tmp_path / "whole")
 
 
 @settings(max_examples=20)
@@ -299,3 +250,33 @@ def test_bad_parameter_files(tmp_path, change, message):
     (tmp_path / "p.json").write_text(json.dumps(data | {"hardening": data["hardening"] | change}))
     with pytest.raises(InputError, match=f"p.json: hardening: .*{message}"):
         calibrate.load_parameters(tmp_path / "p.json")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("59349.0", "1e308", "hardening.C.item 1.*past the limit"),
+        ("0.23", "1e308", "fracture.C.*past the limit"),
+        ("1.3", "9" * 400, "fracture.beta.*100 digits"),
+        ("1.3", "9" * 5000, "100 digits"),
+        ("1.3", '1.3, "note": ' + "[" * 400 + "]" * 400, "30 deep"),
+        (
+            "1.3",
+            "1.3" + " " * 6_000_000,
+            r"limit is 5 MB\. Check that it is the right file[^.]*\.$",
+        ),
+    ],
+    ids=range(6),
+)
+def test_parameter_files_past_all_reason(tmp_path, old, new, message):
+    calibrate.load_parameters("SN490B").save(tmp_path / "p.json")
+    with pytest.raises(InputError, match=f"p.json: .*{message}"):
+        calibrate.load_parameters(edit(tmp_path / "p.json", old, new))
+
+
+def test_the_largest_float_is_no_reading(tmp_path):
+    clean = smooth_file(tmp_path / "a.csv", 0.002, 0.1)
+    expected = calibrate.inspect(clean).to_dict()["properties"]
+    clean.write_text(clean.read_text() + "0.1001,1e308\n")
+    found = calibrate.inspect(clean).to_dict()
+    assert found["properties"] == expected and "1 rows with a gap" in " ".join(found["notes"])

@@ -12,13 +12,19 @@ def test_sm490a_bars(shared, cli, tmp_path):
     cli("run", shared / "data" / "sm490a" / "campaign.toml", "--out", "out")
     result = calibrate.load_result(tmp_path / "out")
     assert result.error_percent <= 3.8
-    assert result.parameters.to_dict()["fracture"]["held"] == ["kappa"]
+    fracture = result.parameters.to_dict()["fracture"]
+    assert (fracture["held"], fracture["kinds"]) == (["kappa"], 6)
+    assert (fracture["scatter"], fracture["model_error"]) == pytest.approx((0.07, 0.16), rel=0.25)
+    assert fracture["intervals"]["C"][1] > 2 * fracture["intervals"]["C"][0]
+    assert len(result.warnings) == 1  # sound tests raise no alarm
     # The likelihood is higher still at a beta of 0.2, where a plain tension test would never crack.
     pulled = pd.DataFrame({"peeq": [0, 4], "triaxiality": 1 / 3, "lode": 1})
     assert calibrate.assess(pulled, result.parameters).damage > 1
     coupons = pd.read_csv(tmp_path / "out" / "coupons.csv").dropna(subset="observed_excursion")
     groups = coupons.groupby(["specimen", coupons["observed_excursion"] > 1])
     assert groups.size().tolist() == [6] * 6
+    pulled = coupons.query("observed_excursion == 1")
+    assert pulled.eval("earliest_displacement < observed_displacement < latest_displacement").all()
     for (_, cyclic), group in groups:
         if cyclic:
             assert (

@@ -183,3 +183,13 @@ def test_physical_checks(tmp_path, pull):
     with pytest.raises(InputError, match="elastic modulus"):
         columns = 100 * strain, STEEL.stress(strain)
         coupon(tmp_path, *columns, header="Strain,Stress [MPa]", specimen={"shape": "smooth"})
+
+
+@pytest.mark.parametrize(
+    "name", ["sm490a/cyclic_R3_opening", "../reference/round_cyclic/sharp_small"]
+)
+def test_a_record_that_is_cut_off_anywhere_shows_no_crack(shared, tmp_path, name):
+    lines = (shared / "data" / f"{name}.csv").read_text().splitlines(keepends=True)
+    for count in range(60, len(lines), 3):
+        (tmp_path / "a.csv").write_text("".join(lines[:count]))
+        assert calibrate.inspect(tmp_path / "a.csv").to_dict()["crack"] is None, count

@@ -64,7 +64,7 @@ def test_demand_is_held_at_zero_and_the_largest_damage_is_kept():
 @pytest.mark.parametrize(
     ("constants", "expected"),
     [
-        ({"model": "vgm"}, 0.4 * exp(1.5) + 0.2 * exp(-0.75) + 0.5 * exp(1.2)),
+        ({"model": "vgm"}, 0.4 * exp(1.5) + 0.5 * exp(1.2)),
         (
             {"model": "cvgm", "lambda": 0.5},
             (0.4 * exp(1.5) - 0.2 * exp(0.75) + 0.5 * exp(1.2)) * exp(0.5 * 0.6),

@@ -3,7 +3,7 @@ import math
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import integrate, stats
 from scipy.optimize import differential_evolution
 from simulated import write
 
@@ -12,11 +12,14 @@ from benchmarks.coverage import BARS, DAMAGE, LAW, CrackSimulator
 from calibrate import InputError
 from calibrate.coupons.crack import Crack
 from calibrate.fracture.damage import SpecimenDamage
-from calibrate.fracture.fit import base_weights, fit_fracture
-from calibrate.fracture.likelihood import Likelihood, log_probability_between
+from calibrate.fracture.evidence import Evidence, base_weights
+from calibrate.fracture.fit import fit_fracture
+from calibrate.fracture.intervals import Doubt, add_intervals, rival_of
+from calibrate.fracture.likelihood import Likelihood
 from calibrate.fracture.models import MODELS
 from calibrate.fracture.observation import observe
 from calibrate.fracture.probes import probes_of
+from calibrate.fracture.shared_error import log_likelihoods
 from calibrate.runtime.work import Work
 from calibrate.specimens.meshing import mesh_of
 from calibrate.specimens.shapes import NotchedRound
@@ -34,55 +37,104 @@ def fitted(likelihood, **fixed):
     return fit_fracture(likelihood, fixed, base_weights(likelihood))
 
 
-def test_repeated_campaigns_recover_c_without_visible_bias(simulator):
-    fits = [fitted(simulator.campaign(np.random.default_rng(seed))) for seed in range(40)]
-    found = np.array([fit.values["C"] for fit in fits])
-    assert found.mean() == pytest.approx(DAMAGE["C"], rel=0.05)
-    assert np.median([fit.errors["C"] for fit in fits]) == pytest.approx(found.std(), rel=0.5)
-    assert all(list(fit.held) == ["kappa"] for fit in fits)
+def test_repeated_campaigns_recover_c_and_both_spreads(simulator):
+    fits = [fitted(simulator.campaign(np.random.default_rng(seed))) for seed in range(16)]
+    for name, tolerance in (("C", 0.15), ("scatter", 0.15), ("model_error", 0.3)):
+        found = np.median([fit.values[name] for fit in fits])
+        assert found == pytest.approx(DAMAGE[name], rel=tolerance), name
+    assert all("kappa" in fit.held and "model_error" not in fit.held for fit in fits)
 
 
 def test_the_fit_is_the_global_optimum(simulator):
-    likelihood, names = (
-        simulator.campaign(np.random.default_rng(1)),
-        ("C", "beta", "lambda", "dispersion"),
+    likelihood = simulator.campaign(np.random.default_rng(1))
+    evidence, names = (
+        Evidence(likelihood, base_weights(likelihood)),
+        ("C", "beta", "lambda", "scatter"),
     )
 
     def cost(x):
-        return -likelihood.each(DAMAGE | dict(zip(names, x, strict=True))).sum()
+        return -evidence.each(DAMAGE | dict(zip(names, x, strict=True))).sum()
 
     best = differential_evolution(
-        cost, [(0.05, 1), (0.3, 4), (0, 1.5), (0.03, 0.6)], seed=0, popsize=8, tol=1e-3
+        cost, [(0.05, 1), (0.8, 4), (0, 1.5), (0.03, 0.6)], seed=0, popsize=8, tol=1e-3
     )
-    assert fitted(likelihood).log_likelihood >= -best.fun - 0.02
+    assert fitted(likelihood, model_error=DAMAGE["model_error"]).log_likelihood >= -best.fun - 0.02
 
 
-def test_the_likelihood_is_scipys_censored_lognormal(simulator):
-    likelihood = simulator.campaign(np.random.default_rng(2))
+def test_with_no_model_error_the_likelihood_is_scipys_censored_lognormal(simulator):
+    likelihood = simulator.campaign(np.random.default_rng(2), DAMAGE | {"C": 0.17})
     assert not likelihood.cracked.all()
     shape = {name: DAMAGE[name] for name in ("beta", "kappa", "lambda")}
-    fit = fitted(likelihood, **shape)
+    fit = fitted(likelihood, **shape, model_error=0.0)
     ends = likelihood.log_peaks(fit.values | {"C": 1.0})
     data = stats.CensoredData(interval=ends[likelihood.cracked], right=ends[~likelihood.cracked, 0])
     mean, spread = stats.norm.fit(data)
     assert (fit.values["C"], fit.values["dispersion"]) == pytest.approx(
         (math.exp(-mean), spread), rel=0.01
     )
-    assert log_probability_between(np.array(40.0), np.array(41.0)) == pytest.approx(
-        stats.norm.logsf(40)
-    )
+
+
+@pytest.mark.parametrize(("scatter", "model_error"), [(0.07, 0.16), (0.01, 0.5), (0.3, 0.02)])
+def test_the_shared_error_is_integrated_out_as_quadpack_does(scatter, model_error):
+    windows = np.array([[0.1, 0.35], [0.2, 0.22], [0.15, np.inf], [0.19, 0.4]])
+    weights = np.array([1, 0.5, 1, 1.5])
+
+    def integrand(offset):
+        low, high = stats.norm.cdf(windows, offset, scatter).T
+        return stats.norm.pdf(offset, 0, model_error) * np.prod((high - low) ** weights)
+
+    expected = integrate.quad(integrand, -2, 2, points=[-0.1, 0, 0.1, 0.2, 0.3], epsabs=0)[0]
+    found = log_likelihoods(windows, weights, np.array([0, 4]), scatter, model_error)
+    assert found == pytest.approx([math.log(expected)], abs=1e-6)
+    far = log_likelihoods(np.array([[40.0, np.inf]]), np.ones(1), np.array([0, 1]), 1.0, 0.1)
+    assert far == pytest.approx([stats.norm.logsf(40, 0, math.hypot(1, 0.1))])
+
+
+def test_pulls_give_the_textbook_analysis_of_variance():
+    radii = (1.5, 2, 3, 4, 6, 8)
+    pulls = CrackSimulator([(NotchedRound(25, 12, 6, r), None) for r in radii], Work())
+    likelihood = pulls.campaign(np.random.default_rng(3))
+    fit = fitted(likelihood)
+    add_intervals(fit, Work())
+    logs = likelihood.log_peaks(fit.values | {"C": 1.0}).mean(axis=1).reshape(6, 4)
+    means, within = logs.mean(axis=1), logs.var(axis=1, ddof=1).mean()
+    assert fit.values["scatter"] ** 2 == pytest.approx(within, rel=0.03)
+    assert fit.values["model_error"] ** 2 == pytest.approx(means.var(ddof=1) - within / 4, rel=0.03)
+    student = stats.t.interval(0.9, 5, -means.mean(), stats.sem(means))
+    assert fit.intervals["C"] == pytest.approx(np.exp(student), rel=0.005)
+    # A new coupon of a new kind: the mean's variance, a kind's, and the rest of the scatter.
+    spread = math.sqrt(means.var(ddof=1) * 7 / 6 + within * 3 / 4)
+    margin = Doubt(fit).margin(lambda values: np.log(values["C"]))
+    assert stats.t.ppf(0.95, 23) < margin / spread < stats.t.ppf(0.95, 5)
 
 
 def test_what_the_data_cannot_identify_is_held(simulator):
     pulls = Likelihood(MODELS["swdm"], simulator.campaign(np.random.default_rng(0))._groups[:2])
     fit = fitted(pulls)
-    assert {name: fit.values[name] for name in fit.held} == {
+    assert {name: fit.values[name] for name in fit.held if name != "model_error"} == {
         "beta": 1.3,
         "kappa": 0.33,
         "lambda": 0.22,
     }
+    assert "model_error" in fit.held and fit.values["model_error"] >= 0.16
     one = fit_fracture(pulls, {}, np.eye(8)[0])
-    assert one.free == ["C"] and "dispersion" in one.held
+    assert one.free == ["C"] and one.values["dispersion"] == math.hypot(0.07, 0.16)
+
+
+def test_few_kinds_that_disagree_raise_the_assumed_error(simulator):
+    wild = DAMAGE | {"model_error": 0.5}
+    pulls = Likelihood(
+        MODELS["swdm"], simulator.campaign(np.random.default_rng(3), wild)._groups[:2]
+    )
+    fit = fitted(pulls)
+    assert fit.values["model_error"] > 0.25 and "raised" in fit.held["model_error"]
+
+
+@pytest.mark.parametrize("part", [{}, {"scatter": 0.12}, {"model_error": 0.0}])
+def test_a_fixed_dispersion_is_still_the_root_sum_of_squares(simulator, part):
+    found = fitted(simulator.campaign(np.random.default_rng(0)), dispersion=0.2, **part).values
+    assert found["dispersion"] == 0.2 and part.items() <= found.items()
+    assert math.hypot(found["scatter"], found["model_error"]) == pytest.approx(0.2)
 
 
 def test_windows():
@@ -136,11 +188,29 @@ def test_a_crack_that_may_depend_on_the_mesh_is_a_warning(radius, warns):
     assert any("Halving the element size" in text for text in result.warnings) == warns
 
 
+def test_a_crack_at_the_turn_of_a_cycle_is_no_error_of_the_mesh():
+    """Each C tips the crack to one side of a cycle's end or the other."""
+    coupon = {"name": "a", "specimen": "s", "protocol": [0.7, 0] * 6, "crack": False}
+    campaign = calibrate.load(
+        {"specimens": {"s": {"shape": "notched-round", **vars(BAR)}}, "coupons": [coupon]}
+    )
+    cracks = set()
+    for c in np.geomspace(0.2, 0.3, 30).tolist():
+        result = campaign.fit(
+            hardening="SN490B", fixed={"C": c, "dispersion": 0.15}, progress=False
+        )
+        assert not any("Halving the element size" in text for text in result.warnings)
+        cracks.add(result.cracks["predicted_excursion"][0])
+    assert len(cracks) > 1
+
+
 def test_two_explanations_of_the_cracks_are_both_reported(simulator):
     fits = (fitted(simulator.campaign(np.random.default_rng(seed))) for seed in range(100))
-    fit = next(fit for fit in fits if fit.rivals)
-    assert fit.rivals[0]["C"] > 1.3 * fit.values["C"]
-    assert fit.rivals[0]["lambda"] > fit.values["lambda"] + 0.3
+    fit = next(fit for fit in fits if rival_of(fit))
+    add_intervals(fit, Work())
+    lower, higher = sorted([fit.values, rival_of(fit)], key=lambda values: values["C"])
+    assert higher["lambda"] > lower["lambda"] and higher["beta"] < lower["beta"]
+    assert fit.intervals["C"][0] < lower["C"] < higher["C"] / 1.3 < fit.intervals["C"][1] / 1.3
 
 
 def test_coffin_manson_with_run_outs(tmp_path, cli):

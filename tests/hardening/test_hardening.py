@@ -153,3 +153,38 @@ def test_intervals_usually_hold_the_truth():
         < np.mean([ends is not None and ends[0] < truth < ends[1] for _, ends, truth in trials])
         < 1
     )
+
+
+def test_a_fitted_modulus_stays_that_of_steel_unless_the_user_widens_it(shared):
+    result = s355(shared, 1).fit(progress=False)
+    assert (hardening(result)["E"], hardening(result)["status"]["E"]) == (225_000, "on a bound")
+    assert "E is on its bound of 225,000 MPa" in result.warnings[0]
+    plan = s355(shared, 1).to_dict() | {"hardening": {"bounds": {"E": [150_000, 300_000]}}}
+    assert hardening(calibrate.load(plan).fit(progress=False))["E"] > 260_000
+
+
+def test_a_backstress_that_does_nothing_is_idle_and_no_warning(tmp_path):
+    constants = STEEL.to_dict()["hardening"] | {"C": [], "gamma": []}
+    isotropic = calibrate.load_parameters({"hardening": constants})
+    path = smooth_file(tmp_path / "a.csv", *CYCLES, steel=isotropic)
+    result = calibrate.load(path).fit(progress=False, out=tmp_path / "out")
+    assert hardening(result)["C"] == [0, 0] and result.error_percent < 0.01
+    states = {hardening(result)["status"][name][:4] for name in ("C1", "gamma1", "C2", "gamma2")}
+    assert states == {"idle"} and not any("C1" in text for text in result.warnings)
+
+
+def test_order_names_and_the_unit_of_weight_leave_the_hardening_constants(tmp_path):
+    for i, scale in enumerate((0.99, 1.0, 1.02)):
+        strain = path_through(*CYCLES[i:], rows=20)
+        stress = scale * STEEL.stress(strain)
+        write(tmp_path / f"{i}.csv", "True strain,True stress [MPa]", strain, stress)
+
+    def constants(order, unit):
+        coupons = [
+            {"file": f"{i}.csv", "name": name, "weight": unit * (i + 1)}
+            for i, name in zip(order, "abc", strict=True)
+        ]
+        found = calibrate.load({"coupons": coupons}, within=tmp_path).fit(progress=False)
+        return found.to_frame().drop(columns="status")
+
+    assert constants((0, 1, 2), 1).equals(constants((2, 0, 1), 0.37))

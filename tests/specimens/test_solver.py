@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from simulated import STEEL
+from simulated import STEEL, path_through, write
 
 import calibrate
 from calibrate.campaign.published import published
@@ -13,6 +13,7 @@ from calibrate.fracture.case import BAR_REFINEMENT
 from calibrate.fracture.damage import SpecimenDamage
 from calibrate.fracture.models import MODELS
 from calibrate.plasticity.law import Law
+from calibrate.specimens.banded import check_integers
 from calibrate.specimens.mesh import build_mesh
 from calibrate.specimens.meshing import extrude, mesh_of
 from calibrate.specimens.section import Section
@@ -145,3 +146,41 @@ def test_a_small_reversal_is_an_elastic_unloading(tmp_path):
     force = calibrate.load(plan, within=tmp_path).simulate(STEEL, progress=False)["a"]["force"]
     stiffness = Simulation(mesh_of(BAR), [LAW]).stiffness
     assert force[59] - force[61] == pytest.approx(0.006 * stiffness, rel=0.1)
+
+
+def test_no_row_between_steps_is_stiffer_than_elastic(tmp_path):
+    plate = {"width": 30, "ligament": 16, "thickness": 6, "notch_radius": 5, "gauge_length": 50}
+    path = path_through(1e-4, 0.15, rows=600)
+    write(tmp_path / "a.csv", "Displacement [mm]", path)
+    plan = {
+        "specimens": {"s": {"shape": "notched-plate", **plate}},
+        "coupons": [{"file": "a.csv", "specimen": "s"}],
+    }
+    force = calibrate.load(plan, within=tmp_path).simulate("SN490B", progress=False)["a"]["force"]
+    secants = force[1:1201] / path[1:1201]
+    elastic = Simulation(mesh_of(NotchedPlate(**plate)), [LAW]).stiffness
+    assert secants[1] == pytest.approx(elastic, rel=1e-3)
+    assert secants.max() < 1.001 * elastic
+
+
+@pytest.mark.parametrize("name", ["flipped_pull", "spike"])
+def test_simulate_follows_the_path_that_a_fit_follows(shared, name):
+    campaign = calibrate.load(shared / "data" / "ordinary_files" / f"{name}.toml")
+    table, clean = (
+        campaign.simulate("SN490B", progress=False)[name],
+        campaign.coupons[name].to_frame(),
+    )
+    rows = len((shared / "data" / "ordinary_files" / f"{name}.csv").read_text().splitlines()) - 1
+    assert len(table) == rows and table["force"].min() >= 0
+    assert table["displacement"].max() == clean["displacement"].max()
+    on_path = table.iloc[clean["line"] - 2]
+    assert on_path["displacement"].tolist() == clean["displacement"].tolist()
+    assert on_path["force"].max() == pytest.approx(clean["force"].max(), rel=0.03)
+
+
+def test_a_lapack_with_other_integers_is_refused():
+    for integer in ("int", "int64_t", "__pyx_t_5scipy_6linalg_13cython_lapack_blas_int"):
+        check_integers(f"void (char *, {integer} *, {integer} *)", "little")
+    for integer, order in (("short", "little"), ("int", "big")):
+        with pytest.raises(calibrate.SolverError, match="LAPACK"):
+            check_integers(f"void (char *, {integer} *, {integer} *)", order)
