@@ -49,7 +49,7 @@ def bar(radius=6, net=6):
 def bar_file(path, specimen, *targets, rows=40):
     """A notched coupon's record, which stops at its last target with no drop in load."""
     displacement = path_through(*targets, rows=rows)
-    write(path, "Displacement [mm]", displacement)
+    write(path, "Time [s],Displacement [mm]", np.arange(displacement.size), displacement)
     plan = {"specimens": {"s": specimen}, "coupons": [{"file": path.name, "specimen": "s"}]}
     table = calibrate.load(plan, within=path.parent).simulate(STEEL, progress=False)[path.stem]
     return write(path, "Displacement [mm],Force [N]", displacement, table["force"])

@@ -22,7 +22,7 @@ _SPREAD_NAMES = {
 def constant_cautions(fit: FractureFit) -> Iterator[Caution]:
     values = fit.values
     reasons: dict[str, list[str]] = {}
-    for name, why in fit.held.items():
+    for name, why in sorted(fit.held.items()):
         if name in SPREADS:
             text = f"{_SPREAD_NAMES[name]} ({name}) is assumed to be {values[name]:.2g}, because {why}."
             yield caution("assumed", f"{text} The intervals and ranges rest on that.")

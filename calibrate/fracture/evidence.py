@@ -11,7 +11,7 @@ from calibrate.runtime.arrays import FloatArray
 
 def _unit(weights: FloatArray) -> float:
     """The weight that counts as one, such that all sum to Kish's effective number."""
-    return float(weights @ weights / weights.sum())
+    return float(weights @ weights / weights.sum()) if weights.size else 1.0
 
 
 class Evidence:
@@ -23,10 +23,10 @@ class Evidence:
     def __init__(self, likelihood: Likelihood, weights: FloatArray) -> None:
         self.likelihood, self.weights = likelihood, weights
         order = [i for i in content_order(likelihood.observations) if weights[i] > 0]
-        self._rows = np.array(sorted(order, key=lambda i: likelihood.kind[i]))
+        self._rows = np.array(sorted(order, key=lambda i: likelihood.kind[i]), dtype=np.int64)
         self.numbers, starts = np.unique(likelihood.kind[self._rows], return_index=True)
         self._borders = np.append(starts, self._rows.size)
-        parts = np.split(weights[self._rows], starts[1:])
+        parts = np.split(weights[self._rows], self._borders)[1:-1]
         units = np.array([_unit(part) for part in parts])
         # Rounded, so that a common factor leaves not even the last bit different.
         self._within = np.round(weights[self._rows] / np.repeat(units, np.diff(self._borders)), 12)

@@ -24,13 +24,10 @@ class FractureFit:
     spreads: list[str]  # those of the scatter and the model's error that are fitted
     held: dict[str, str]  # and why
     peaks: list[dict[str, float]]  # where the search ended from each start
+    log_likelihood: float  # at its maximum
     errors: dict[str, float] = field(default_factory=dict)  # standard errors of the constants
     intervals: dict[str, tuple[float, float]] = field(default_factory=dict)
     at_bound: list[str] = field(default_factory=list)
-
-    @property
-    def log_likelihood(self) -> float:
-        return float(self.evidence.each(self.values).sum())
 
     @property
     def spent(self) -> int:
@@ -113,7 +110,9 @@ def _search(
             starts.append(start)
     peaks = [estimator.maximise(start, searched) for start in starts]
     values = _polish(estimator, likelihood, max(peaks, key=estimator.total), searched)
-    return FractureFit(evidence, values, free, spreads, held | assumed, peaks)
+    return FractureFit(
+        evidence, values, free, spreads, held | assumed, peaks, estimator.total(values)
+    )
 
 
 def _polish(
@@ -147,17 +146,24 @@ def _without_a_vague_constant(
 
 
 def _fit_model_error(fit: FractureFit, fixed: Values) -> None:
-    """By restricted likelihood. An assumed one is raised if the few kinds show a larger."""
-    evidence, assumed = fit.evidence, "model_error" in fit.held
+    """Maximise the likelihood with it free, and then correct the spreads for the fitted constants.
+
+    The constants stay put in that step, since the restricted likelihood would reward them for
+    stretching ln D. An assumed error is raised if the few kinds show a larger one.
+    """
+    evidence, plain = fit.evidence, estimator_of(fit.evidence)
+    if "model_error" in fit.spreads:
+        fit.values = _polish(plain, evidence.likelihood, fit.values, [*fit.free, *fit.spreads])
+        fit.log_likelihood = plain.total(fit.values)
     if "model_error" in fixed or evidence.kinds <= fit.spent:
         return
-    estimator = estimator_of(evidence, fit.spent)
-    names = list(dict.fromkeys([*fit.free, *fit.spreads, "model_error"]))
-    found = _polish(estimator, evidence.likelihood, fit.values, names)
-    if assumed and found["model_error"] <= fit.values["model_error"]:
-        return
-    fit.values = found
-    if assumed:
+    start = fit.values | {"model_error": SPREADS["model_error"].held}
+    spreads = [name for name in SPREADS if name in fit.spreads or name == "model_error"]
+    found = estimator_of(evidence, fit.spent).maximise(start, spreads, thorough=True)
+    if "model_error" in fit.spreads:
+        fit.values = found
+    elif found["model_error"] > start["model_error"]:
+        fit.values = found
         fit.held["model_error"] += "; those disagree by more than is usual, so it was raised"
 
 

@@ -54,16 +54,18 @@ def add_intervals(fit: FractureFit, work: Work) -> None:
     """Profile intervals. Each spans every peak of the likelihood that the data allow."""
     plain, restricted = estimator_of(fit.evidence), estimator_of(fit.evidence, fit.spent)
     names, peaks = [*fit.free, *fit.spreads], _allowed_peaks(fit)
+    # The corrected spreads move the peak a little.
+    top = plain.maximise(fit.values, fit.free, thorough=True)
     for done, name in enumerate(names):
         work.report(STAGE, 0.3 + 0.6 * done / len(names))
         size = fit.values[name] if plain.constants[name].logarithmic else 1.0
         error = fit.errors.get(name, 0.2 * size) / size
         if name in fit.free:
-            ends = plain.interval(fit.values, fit.free, name, [_cut(fit)] * 2, error, peaks)
+            ends = plain.interval(top, fit.free, name, [_cut(fit)] * 2, error, [fit.values, *peaks])
         else:
             cuts = spread_cuts(_freedom(fit, name), _freedom(fit, name))
             estimator = restricted if "model_error" in fit.spreads else plain
-            ends = estimator.interval(fit.values, names, name, cuts, error)
+            ends = estimator.interval(fit.values, fit.spreads, name, cuts, error)
         fit.intervals[name] = ends
     if fit.spreads:
         fit.intervals["dispersion"] = _dispersion_interval(fit)
@@ -73,7 +75,7 @@ def _allowed_peaks(fit: FractureFit) -> list[dict[str, float]]:
     """The ends of the searches that lie inside the intervals, the likeliest first."""
     estimator = estimator_of(fit.evidence)
     peaks = [fit.values | {name: peak[name] for name in fit.free} for peak in fit.peaks]
-    least = fit.log_likelihood - _cut(fit) / 2
+    least = estimator.total(fit.values) - _cut(fit) / 2
     return sorted((p for p in peaks if estimator.total(p) > least), key=estimator.total)[::-1]
 
 

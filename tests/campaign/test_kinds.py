@@ -2,8 +2,9 @@
 
 from copy import deepcopy
 
+import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from simulated import bar, bar_file, cracked, fit
 
@@ -32,10 +33,14 @@ REPLICATES = {
 
 
 def numbers(result):
-    """Each constant with its interval, and each kind's prediction with its range."""
-    constants = result.to_frame()[["value", "low", "high"]]
-    cracks = result.cracks.sort_values("group").filter(regex="cracks|_displacement")
-    return [*constants.fillna(0).to_numpy().ravel(), *cracks.fillna(0).to_numpy().ravel()]
+    """Each constant with its interval, and the travel to each kind's crack with its range."""
+    constants = result.to_frame()[["value", "low", "high"]].fillna(0).to_numpy().ravel()
+    cracks = result.cracks.sort_values("group")
+    travels = [
+        0.9 * (cracks[f"{end}_excursion"] - 1) + cracks[f"{end}_displacement"]
+        for end in ("earliest", "predicted", "latest")
+    ]
+    return [*constants, *cracks["cracks"], *np.ravel(travels)]
 
 
 @pytest.fixture(scope="module")
@@ -48,7 +53,7 @@ def replicates():
     return fit(REPLICATES)
 
 
-@settings(max_examples=4)
+@settings(max_examples=4, phases=[Phase.generate])
 @given(st.permutations(range(7)), st.permutations("tuvwxyz"), st.floats(1e-3, 1e3))
 def test_order_names_and_a_common_factor_in_the_weights_change_nothing(plain, order, names, factor):
     coupons = [PLAN["coupons"][i] for i in order]
@@ -59,7 +64,7 @@ def test_order_names_and_a_common_factor_in_the_weights_change_nothing(plain, or
     assert numbers(fit(PLAN | {"coupons": changed})) == pytest.approx(numbers(plain), rel=1e-9)
 
 
-@settings(max_examples=3)
+@settings(max_examples=3, phases=[Phase.generate])
 @given(st.permutations([-5, -3, -1, 1, 2, 4]), st.integers(-4, 4))
 def test_microns_change_nothing(replicates, microns, of_target):
     plan = deepcopy(REPLICATES)

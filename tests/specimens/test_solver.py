@@ -151,7 +151,7 @@ def test_a_small_reversal_is_an_elastic_unloading(tmp_path):
 def test_no_row_between_steps_is_stiffer_than_elastic(tmp_path):
     plate = {"width": 30, "ligament": 16, "thickness": 6, "notch_radius": 5, "gauge_length": 50}
     path = path_through(1e-4, 0.15, rows=600)
-    write(tmp_path / "a.csv", "Displacement [mm]", path)
+    write(tmp_path / "a.csv", "Time [s],Displacement [mm]", np.arange(path.size), path)
     plan = {
         "specimens": {"s": {"shape": "notched-plate", **plate}},
         "coupons": [{"file": "a.csv", "specimen": "s"}],
