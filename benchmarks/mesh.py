@@ -16,7 +16,7 @@ SETTINGS = MODELS["swdm"], TRUTH.damage_values(), 0.0
 
 def outlook(case):
     _, damage = carry_on(case, *SETTINGS, 1.2)
-    return Outlook(damage.travel, damage.peak(SETTINGS[1]), 0.0)
+    return Outlook(damage.travel, damage.peak(SETTINGS[1]), 0 * damage.travel)
 
 
 def shifts(case):

@@ -82,7 +82,7 @@ def crack_cautions(fit: FractureFit, fixed: Values, labels: Sequence[str]) -> It
             f"It {'cracked at' if each.crack else 'survived'} {math.exp(departure):.2f} times the "
             "damage at which its replicates cracked, far outside their scatter. Likely causes are a "
             f"wrong crack or specimen in the campaign, {cause}, or another steel. Correct it, or "
-            "leave it out with use.",
+            "leave it out with use = [].",
             each.name,
         )
     for kind, offset in odd_kinds(fit, fixed).items():

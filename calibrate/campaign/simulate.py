@@ -66,6 +66,7 @@ def _table(coupon: Coupon, steel: Steel) -> pd.DataFrame:
     values = history.sample(np.column_stack([history.force, *centre]), travel)
     values[travel == 0] = 0.0
     table = pd.DataFrame(values, columns=["force", "triaxiality", "lode", "peeq"])
+    table["peeq"] = table["peeq"].cummax()  # jitter in the displacement is no unloading
     table.insert(0, "displacement", displacement)
     return table
 

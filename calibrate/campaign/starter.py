@@ -41,7 +41,8 @@ law = "voce-chaboche"     # "updated-voce-chaboche" follows a yield plateau
 backstresses = 2
 """
 _UNKNOWN_SPECIMEN = """\
-# The files do not describe this specimen. Copy the table for each other geometry.
+# The files do not describe this specimen. For each other geometry, copy the table under another
+# name, and give that name as the specimen of its coupons.
 [specimens.unknown]
 # shape = ""              # TODO: smooth, notched-round, notched-plate or grooved-plate
 # gauge_length =          # TODO

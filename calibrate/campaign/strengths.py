@@ -56,10 +56,19 @@ def _text(odd: list[Coupon], others: list[Coupon], difference: float) -> str:
     if all(isinstance(c.shape, NotchedRound) or getattr(c.shape, "diameter", None) for c in odd):
         size, change = "diameter", math.expm1(difference / 2)
     rest = "the other coupons" if others[1:] else f"'{others[0].name}'"
+    fact = f"{who} {100 * abs(math.expm1(difference)):.0f} % {more} load than {rest}, for the same steel."
+    if not _loadings(odd) & _loadings(others):
+        return (
+            f"{fact} One side is cyclic and the other monotonic, so the likely cause is hardening "
+            "constants that do not hold for both. Fit them to these curves, with backstresses; if they were, check the sizes."
+        )
     either = " Either side may be the wrong one." if len(odd) == len(others) else ""
     return (
-        f"{who} {abs(math.expm1(difference)):.0%} {more} load than {rest}, for the same steel. "
-        f"A {size} about {abs(change):.0%} {larger} than stated would do that; so would another "
-        f"steel or a load cell's error.{either} Measure again and give dimensions, or leave it "
-        "out with use = []."
-    ).replace("%", " %")
+        f"{fact} A {size} about {100 * abs(change):.0f} % {larger} than stated would do that; so "
+        f"would another steel or a load cell's error.{either} Measure again and give dimensions, "
+        "or leave it out with use = []."
+    )
+
+
+def _loadings(coupons: list[Coupon]) -> set[bool]:
+    return {len(each.test.targets) > 1 for each in coupons}

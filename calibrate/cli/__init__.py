@@ -67,6 +67,13 @@ def main() -> None:
     except calibrate.CalibrateError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)
+    except OSError as error:  # such as a name that is too long, which any use of a path can meet
+        place = f"{str(error.filename)[:200]}: " if error.filename else ""
+        print(
+            f"Error: {place}{error.strerror or error}. Check the name and the disk.",
+            file=sys.stderr,
+        )
+        sys.exit(2)
     except SystemExit as ending:
         if ending.code == _INTERRUPTED:
             # Python would wait for a thread that is compiling. Results survive a sudden end.

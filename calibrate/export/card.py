@@ -16,6 +16,7 @@ from calibrate.plasticity.law import Law
 from calibrate.runtime.arrays import FloatArray
 
 _DENSITY = 7850.0  # kg/m3
+_HARMLESS = str.maketrans(';[]{}"', ",()()'")
 
 
 @dataclass(frozen=True)
@@ -122,7 +123,8 @@ def identifier(text: str) -> str:
 
 def comments(mark: str, *texts: str) -> list[str]:
     """Text as comment lines. Whatever could end a comment or start a command is replaced."""
-    safe = (re.sub(r"[^\w .,:()+\-*/=%'|^<>]", " ", _ascii(text), flags=re.ASCII) for text in texts)
+    plain = (_ascii(text).translate(_HARMLESS) for text in texts)
+    safe = (re.sub(r"[^\w .,:()+\-*/=%'|^<>]", " ", text, flags=re.ASCII) for text in plain)
     return [f"{mark} {line}" for text in safe for line in textwrap.wrap(" ".join(text.split()), 69)]
 
 

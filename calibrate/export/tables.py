@@ -9,7 +9,7 @@ from statistics import median, median_low
 from typing import Any
 
 from calibrate.campaign.parameters import ParameterFile
-from calibrate.campaign.result import CouponResult, GroupResult, Moment, ResultData
+from calibrate.campaign.result import CouponResult, GroupResult, ResultData
 from calibrate.campaign.summaries import range_cells
 from calibrate.export.card import UnitSystem
 
@@ -96,7 +96,8 @@ def crack_rows(result: ResultData) -> Rows:
     for name, (groups, coupons) in families(result).items():
         group = groups[0]
         cracked = sorted(
-            (c for c in coupons if c.observed_excursion), key=lambda c: c.observed_travel or 0
+            (c for c in coupons if c.observed_excursion),
+            key=lambda c: (c.observed_excursion, c.observed_displacement),
         )
         middle = cracked[(len(cracked) - 1) // 2 : len(cracked) // 2 + 1]
         # Between two excursions there is no middle, so the earlier crack stands for both.
@@ -124,24 +125,25 @@ def crack_rows(result: ResultData) -> Rows:
                 "lode": group.lode,
                 "peeq": group.peeq,
                 **range_cells(group.earliest, group.latest),
-                "range": _range_text(group.earliest, group.latest),
+                "range": _range_text(group),
             }
         )
     return rows
 
 
-def _range_text(early: Moment | None, late: Moment | None) -> str:
+def _range_text(group: GroupResult) -> str:
     """The 90 % range in words. An end that could not be simulated is left open."""
+    early, late = group.earliest, group.latest
     if early is None:
         return ""
+    if not group.reversals:
+        end = f"to {late.displacement:.3g} mm" if late else "mm or later"
+        return f"{early.displacement:.3g} {end}"
     if late is None:
-        return f"excursion {early.excursion}, {early.displacement:.3g} mm, or later".removeprefix(
-            "excursion 1, "
-        )
+        return f"excursion {early.excursion} or later"
     if early.excursion != late.excursion:
         return f"excursion {early.excursion} to {late.excursion}"
-    within = f"{early.displacement:.3g} to {late.displacement:.3g} mm"
-    return within if early.excursion == 1 else f"excursion {early.excursion}, {within}"
+    return f"excursion {early.excursion}, {early.displacement:.3g} to {late.displacement:.3g} mm"
 
 
 def cell_text(value: Any, figures: int = 7) -> str:

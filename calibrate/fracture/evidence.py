@@ -6,7 +6,7 @@ from calibrate.fracture.kinds import content_order
 from calibrate.fracture.likelihood import Likelihood
 from calibrate.fracture.models import Values
 from calibrate.fracture.shared_error import log_likelihoods
-from calibrate.runtime.arrays import FloatArray
+from calibrate.runtime.arrays import BoolArray, FloatArray
 
 
 def _unit(weights: FloatArray) -> float:
@@ -41,7 +41,12 @@ class Evidence:
     @property
     def kinds(self) -> int:
         """Those with a crack."""
-        return round(self.kind_weights @ np.minimum(self.replicates, 1))
+        return self.kinds_among(self.likelihood.cracked)
+
+    def kinds_among(self, chosen: BoolArray) -> int:
+        """Those in which a chosen coupon cracked."""
+        cracks = self.replicates * self.mean_over_cracks(chosen * 1.0)
+        return round(self.kind_weights @ np.minimum(cracks, 1))
 
     def each(self, values: Values) -> FloatArray:
         """The weighted log-likelihood of each kind."""

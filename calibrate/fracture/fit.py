@@ -79,8 +79,6 @@ def fit_fracture(
         for name, error in errors.items()
         if math.isfinite(error)
     }
-    if parts := [fit.values[name] * fit.errors[name] for name in SPREADS if name in fit.errors]:
-        fit.errors["dispersion"] = math.hypot(*parts) / fit.values["dispersion"]
     return fit
 
 
@@ -164,7 +162,7 @@ def _fit_model_error(fit: FractureFit, fixed: Values) -> None:
         fit.values = found
     elif found["model_error"] > start["model_error"]:
         fit.values = found
-        fit.held["model_error"] += "; those disagree by more than is usual, so it was raised"
+        fit.held["model_error"] += "; the cracks show more than the usual, so it was raised"
 
 
 def _fit_with_dispersion(likelihood: Likelihood, fixed: Values, weights: FloatArray) -> FractureFit:

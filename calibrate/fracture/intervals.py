@@ -69,6 +69,10 @@ def add_intervals(fit: FractureFit, work: Work) -> None:
         fit.intervals[name] = ends
     if fit.spreads:
         fit.intervals["dispersion"] = _dispersion_interval(fit)
+    # At a kink, where the crack's site moves, the curvature makes a constant look far too sure.
+    for name, (low, high) in fit.intervals.items():
+        implied = (high - low) / (2 * math.sqrt(_cut(fit)))
+        fit.errors[name] = max(fit.errors.get(name, 0.0), implied)
 
 
 def _allowed_peaks(fit: FractureFit) -> list[dict[str, float]]:
@@ -151,20 +155,22 @@ class Doubt:
             fit.values["scatter"] ** 2 + evidence.replicates * fit.values["model_error"] ** 2
         )
         precisions = evidence.kind_weights * evidence.replicates / variances
-        # No constant is less sure than a vague one, even where the tests say nothing of it.
-        self._information = slopes * precisions @ slopes.T + np.eye(len(slopes)) / 3**2
+        spans = np.array([self._constants[name].span for name in self._names])
+        # Even where the tests say nothing of a constant, it lies among what steels have.
+        self._information = slopes * precisions @ slopes.T + np.diag(1 / spans**2)
 
-    def margin(
-        self, log_peak: Callable[[Values], FloatArray], coupons: float = 1.0, level: float = LEVEL
-    ) -> float:
+    def margins(
+        self, log_peaks: Callable[[Values], FloatArray], coupons: float = 1.0, level: float = LEVEL
+    ) -> FloatArray:
         """The range of ln M either side of 0, for the mean of this many replicates.
 
-        `log_peak` gives ln M at the moment in question, for any constants.
+        `log_peaks` gives ln M at the moments in question, for any constants.
         """
-        values, slopes = self._fit.values, self._slopes(log_peak)[:, 0]
-        doubt = float(slopes @ np.linalg.solve(self._information, slopes))
-        variance = values["scatter"] ** 2 / coupons + values["model_error"] ** 2 + doubt
-        return _quantile(self._fit, doubt, coupons, level) * math.sqrt(variance)
+        values, slopes = self._fit.values, self._slopes(log_peaks)
+        doubts = (slopes * np.linalg.solve(self._information, slopes)).sum(axis=0)
+        variances = values["scatter"] ** 2 / coupons + values["model_error"] ** 2 + doubts
+        quantiles = [_quantile(self._fit, doubt, coupons, level) for doubt in doubts.tolist()]
+        return np.asarray(quantiles * np.sqrt(variances))
 
     def _slopes(self, function: Callable[[Values], FloatArray]) -> FloatArray:
         values = self._fit.values

@@ -40,6 +40,12 @@ class Constant:
         return f"from {self._lowest:g} to {self.high:g}"
 
     @property
+    def span(self) -> float:
+        """The width of what steels have, in the logarithm where that is searched."""
+        ends = self.trials or (self.low, self.high)
+        return float(np.ptp(np.log(ends) if self.logarithmic else ends))
+
+    @property
     def logarithmic(self) -> bool:
         return self.low > 0
 

@@ -9,6 +9,7 @@ from calibrate.fracture.evidence import Evidence
 from calibrate.fracture.fit import FractureFit, estimator_of, fit_fracture
 from calibrate.fracture.intervals import Doubt
 from calibrate.fracture.models import Values
+from calibrate.runtime.arrays import FloatArray
 
 FALSE_ALARMS = 0.02  # the share of sound campaigns in which each test may name something
 WORTH_NAMING = 0.25  # in ln D: a smaller departure does little to the constants
@@ -47,8 +48,11 @@ def odd_kinds(fit: FractureFit, fixed: Values) -> dict[int, float]:
     """ln D at the cracks, by the other kinds' constants, for each kind that stands out."""
     evidence, likelihood = fit.evidence, fit.evidence.likelihood
 
-    def offsets(values: Values) -> np.ndarray:
+    def offsets(values: Values) -> FloatArray:
         return evidence.mean_over_cracks(np.clip(0.0, *likelihood.windows(values).T))
+
+    def at_cracks(values: Values) -> FloatArray:
+        return evidence.mean_over_cracks(likelihood.log_peaks(values)[:, 1])
 
     if evidence.kinds < len(fit.free) + 2:
         return {}  # without a kind, the rest would fit anything
@@ -59,11 +63,7 @@ def odd_kinds(fit: FractureFit, fixed: Values) -> dict[int, float]:
         offset = float(offsets(without.values)[row])
         if without.free != fit.free or abs(offset) < WORTH_NAMING:
             continue
-        margin = Doubt(without).margin(
-            lambda v, row=row: evidence.mean_over_cracks(likelihood.log_peaks(v)[:, 1])[row],  # type: ignore[misc]
-            evidence.replicates[row],
-            1 - FALSE_ALARMS / evidence.kinds,
-        )
-        if abs(offset) > margin:
+        level = 1 - FALSE_ALARMS / evidence.kinds
+        if abs(offset) > Doubt(without).margins(at_cracks, evidence.replicates[row], level)[row]:
             return {kind: offset}
     return {}

@@ -40,12 +40,16 @@ def held_by_design(evidence: Evidence, defaults: Values, fixed: Values) -> dict[
             held[name] = "every crack began at much the same Lode parameter"
 
     # A kind pins one number, however many replicates it has. The model's last constant goes first.
+    cyclic = evidence.kinds_among(np.array([each.cyclic for each in likelihood.observations]))
     for name in [name for name in reversed(constants) if name not in held]:
         free = len(constants) - len(held) + ("C" not in fixed)
+        in_cycles = [n for n, c in constants.items() if c.needs == "cycles" and n not in held]
         if evidence.cracks <= free + SPARE_CRACKS:
             held[name] = "there are too few cracks"
         elif evidence.kinds < free:
             held[name] = "there are too few kinds of test"
+        elif name in in_cycles and cyclic < len(in_cycles):
+            held[name] = "too few kinds of cyclic test cracked; add one at another amplitude"
     return held
 
 

@@ -16,6 +16,7 @@ from calibrate.specimens.mesh import Mesh
 
 # Of ln M. A range any wider says only that the crack cannot be predicted, so it is left open.
 _WIDEST = 1.0
+_ENDLESS = 50.0  # a margin whose exponential is still a number
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ class Outlook:
 
     travel: FloatArray  # mm
     peak: FloatArray
-    margin: float  # of ln M either side of 0, for the 90 % range
+    margins: FloatArray  # of ln M either side of 0, for the 90 % range
 
     @property
     def crack(self) -> float | None:
@@ -44,11 +45,11 @@ class Outlook:
 
     @property
     def earliest(self) -> float | None:
-        return crossing(self.travel, self.peak, math.exp(-self.margin))
+        return crossing(self.travel, np.maximum.accumulate(self.peak * np.exp(self.margins)), 1.0)
 
     @property
     def latest(self) -> float | None:
-        return crossing(self.travel, self.peak, math.exp(self.margin))
+        return crossing(self.travel, self.peak, math.exp(self.margins[-1]))
 
     def covers(self, travel: float) -> bool:
         return (self.earliest or math.inf) <= travel <= (self.latest or math.inf)
@@ -86,10 +87,11 @@ def carry_on(
 
 
 def outlook_of(damage: SpecimenDamage, values: Values, doubt: Doubt) -> Outlook:
+    """The doubt in the constants grows with the cycles. Past the crack it is taken to stay."""
     peak = damage.peak(values)
-    at = crossing(damage.travel, peak, 1.0) or damage.travel[-1]
-    margin = doubt.margin(lambda v: np.log(np.interp(at, damage.travel, damage.peak(v)) + 1e-12))
-    return Outlook(damage.travel, peak, margin)
+    at = np.minimum(damage.travel, crossing(damage.travel, peak, 1.0) or math.inf)
+    margins = doubt.margins(lambda v: np.log(np.interp(at, damage.travel, damage.peak(v)) + 1e-12))
+    return Outlook(damage.travel, peak, np.minimum(margins, _ENDLESS))
 
 
 def look_ahead(
@@ -104,11 +106,12 @@ def look_ahead(
         return near
     end, last = near.travel[-1], near.peak[-1]
     scale = last / _coarse_peak(case, damage.model, values, length, end)
-    level = math.exp(min(near.margin, _WIDEST)) / scale
+    level = math.exp(min(near.margins[-1], _WIDEST)) / scale
     _, far = carry_on(case.coarse, damage.model, values, length, level)
     later = far.travel > end
     peak = np.append(near.peak, scale * far.peak(values)[later])
-    return Outlook(np.append(near.travel, far.travel[later]), peak, near.margin)
+    margins = np.pad(near.margins, (0, later.sum()), mode="edge")
+    return Outlook(np.append(near.travel, far.travel[later]), peak, margins)
 
 
 def _coarse_peak(case: Case, model: Model, values: Values, length: float, travel: float) -> float:

@@ -280,3 +280,7 @@ def test_the_largest_float_is_no_reading(tmp_path):
     clean.write_text(clean.read_text() + "0.1001,1e308\n")
     found = calibrate.inspect(clean).to_dict()
     assert found["properties"] == expected and "1 rows with a gap" in " ".join(found["notes"])
+
+
+def test_a_name_that_is_too_long_is_one_message(cli):
+    assert cli("export", "x" * 300, status=2).stderr.startswith("Error: xxx")

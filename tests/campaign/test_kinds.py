@@ -117,3 +117,11 @@ def test_a_coupon_of_next_to_no_weight_is_as_good_as_absent(plain):
     wild = cracked("h", "sharp", [0.5, 0] * 4, 3, 0.4, weight=1e-6)
     found = fit(PLAN | {"coupons": [*PLAN["coupons"], wild]}).to_frame()
     assert found["value"].tolist() == pytest.approx(plain.to_frame()["value"].tolist(), rel=0.01)
+
+
+def test_one_cyclic_kind_cannot_tell_beta_from_lambda(plain):
+    fracture = plain.parameters.to_dict()["fracture"]
+    assert "too few kinds of cyclic test" in fracture["status"]["lambda"]
+    assert plain.coupons.query("name in ('f', 'g')")["earliest_excursion"].min() > 1
+    for name, (low, high) in fracture["intervals"].items():
+        assert fracture["standard_errors"][name] > (high - low) / 5

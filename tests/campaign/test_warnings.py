@@ -95,3 +95,24 @@ def test_every_code_is_in_the_table_and_the_manual():
     assert len(used) > 30 and {a or b for a, b in used} <= set(CODES)
     manual = (package.parent / "docs" / "warnings.md").read_text("utf-8")
     assert [code for code in CODES if f"`{code}`" not in manual] == []
+
+
+def test_hardening_that_fails_in_cycles_is_not_blamed_on_a_bars_size(tmp_path):
+    bar_file(tmp_path / "pull.csv", bar(), 0.05, 1.2)
+    bar_file(tmp_path / "cyclic.csv", bar(), *[0.3, -0.3] * 3)
+    isotropic = STEEL.to_dict()["hardening"] | {
+        "sigma0": 400,
+        "Q": 400,
+        "b": 3,
+        "C": [],
+        "gamma": [],
+    }
+    coupons = [
+        {"file": f"{n}.csv", "specimen": "s", "use": ["hardening"]} for n in ("pull", "cyclic")
+    ]
+    result = fit(
+        {"specimens": {"s": bar()}, "coupons": coupons},
+        tmp_path,
+        hardening={"hardening": isotropic},
+    )
+    assert "the likely cause is hardening" in result.warnings[0]

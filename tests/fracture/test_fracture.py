@@ -104,7 +104,7 @@ def test_pulls_give_the_textbook_analysis_of_variance():
     assert fit.intervals["C"] == pytest.approx(np.exp(student), rel=0.005)
     # A new coupon of a new kind: the mean's variance, a kind's, and the rest of the scatter.
     spread = math.sqrt(means.var(ddof=1) * 7 / 6 + within * 3 / 4)
-    margin = Doubt(fit).margin(lambda values: np.log(values["C"]))
+    (margin,) = Doubt(fit).margins(lambda values: np.log(values["C"]))
     assert stats.t.ppf(0.95, 23) < margin / spread < stats.t.ppf(0.95, 5)
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from simulated import STEEL, path_through, write
+from simulated import STEEL, bar, path_through, write
 
 import calibrate
 from calibrate.campaign.published import published
@@ -184,3 +184,11 @@ def test_a_lapack_with_other_integers_is_refused():
     for integer, order in (("short", "little"), ("int", "big")):
         with pytest.raises(calibrate.SolverError, match="LAPACK"):
             check_integers(f"void (char *, {integer} *, {integer} *)", order)
+
+
+def test_a_simulated_noisy_record_can_be_assessed(tmp_path):
+    path = path_through(1.0, rows=3000) + np.random.default_rng(0).normal(0, 4e-4, 3001)
+    write(tmp_path / "a.csv", "Time [s],Displacement [mm]", np.arange(path.size), path)
+    plan = {"specimens": {"s": bar()}, "coupons": [{"file": "a.csv", "specimen": "s"}]}
+    table = calibrate.load(plan, within=tmp_path).simulate(STEEL, progress=False)["a"]
+    assert 0.1 < calibrate.assess(table, STEEL).damage < 1
