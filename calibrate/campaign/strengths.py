@@ -60,7 +60,8 @@ def _text(odd: list[Coupon], others: list[Coupon], difference: float) -> str:
     if not _loadings(odd) & _loadings(others):
         return (
             f"{fact} One side is cyclic and the other monotonic, so the likely cause is hardening "
-            "constants that do not hold for both. Fit them to these curves, with backstresses; if they were, check the sizes."
+            "constants that do not hold for both. Fit them to these curves, with backstresses; if "
+            "they were, check the sizes."
         )
     either = " Either side may be the wrong one." if len(odd) == len(others) else ""
     return (

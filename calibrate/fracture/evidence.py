@@ -45,7 +45,7 @@ class Evidence:
 
     def kinds_among(self, chosen: BoolArray) -> int:
         """Those in which a chosen coupon cracked."""
-        cracks = self.replicates * self.mean_over_cracks(chosen * 1.0)
+        cracks = self.replicates * self.mean_over_cracks(chosen.astype(float))
         return round(self.kind_weights @ np.minimum(cracks, 1))
 
     def each(self, values: Values) -> FloatArray:
