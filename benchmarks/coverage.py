@@ -40,17 +40,9 @@ BARS = [
     (BLUNT, (0.4, -0.4)),
 ]
 PLATES = [(GROOVE, None)]
-FURTHER = [
-    (NotchedRound(25, 12, 6, 1), None),
-    (GroovedPlate(20, 20, 10, 3, 3), None),
-    (GROOVE, (0.4, 0)),
-    (SHARP, (0.7, 0)),
-    (BLUNT, (0.7, -0.7)),
-]
 UNSEEN = [(MEDIUM, None), (MEDIUM, (0.7, 0)), (MEDIUM, (0.4, -0.4))]
 DESIGNS = {
     "7 kinds": BARS + PLATES,
-    "12 kinds": BARS + PLATES + FURTHER,
     "4 kinds, so that the model's error is assumed": BARS[:4],
 }
 PROTOCOLS = [

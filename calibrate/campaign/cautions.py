@@ -30,7 +30,6 @@ CODES = {
     "softening": _Code(SERIOUS, "hardening"),
     "modulus-on-bound": _Code(CHECK, "hardening"),
     "low-beta": _Code(CHECK, "fracture"),
-    "rival-constants": _Code(CHECK, "fracture"),
     "crack-disputed": _Code(CHECK, "fracture"),
     "crack-detected": _Code(CHECK, "fracture"),
     "run-out-detected": _Code(CHECK, "fracture"),

@@ -7,7 +7,6 @@ from calibrate.campaign.cautions import Caution, caution
 from calibrate.campaign.result import GroupResult
 from calibrate.fracture.damage import LAYER_C
 from calibrate.fracture.fit import FractureFit
-from calibrate.fracture.intervals import rival_of
 from calibrate.fracture.models import LEAST_SAFE_BETA, SPREADS, Values
 from calibrate.fracture.outliers import odd_coupons, odd_kinds
 
@@ -50,13 +49,6 @@ def constant_cautions(fit: FractureFit) -> Iterator[Caution]:
             f"With beta at {values['beta']:.2g}, the model finds no damage below a triaxiality of "
             f"{math.log(1 / values['beta']) / 2.6:.2f}; uniaxial tension has 0.33. It may be unsafe "
             "at a lower triaxiality than the coupons had.",
-        )
-    if rival := rival_of(fit):
-        other = ", ".join(f"{name} {rival[name]:.3g}" for name in fit.free)
-        yield caution(
-            "rival-constants",
-            f"Quite different fracture constants fit the cracks nearly as well: {other}. The "
-            "intervals span both sets. Cyclic tests at another amplitude would decide.",
         )
     if LAYER_C not in values and any(o.gas_cut for o in fit.evidence.likelihood.observations):
         text = "No gas-cut coupon cracked, so the layer's predictions use the base metal's C."

@@ -10,7 +10,6 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import chdtri
 
-from calibrate.fracture import policy
 from calibrate.fracture.damage import LAYER_C
 from calibrate.fracture.estimator import spread_cuts, student
 from calibrate.fracture.evidence import Evidence, base_weights
@@ -81,22 +80,6 @@ def _allowed_peaks(fit: FractureFit) -> list[dict[str, float]]:
     peaks = [fit.values | {name: peak[name] for name in fit.free} for peak in fit.peaks]
     least = estimator.total(fit.values) - _cut(fit) / 2
     return sorted((p for p in peaks if estimator.total(p) > least), key=estimator.total)[::-1]
-
-
-def rival_of(fit: FractureFit) -> dict[str, float] | None:
-    """Another peak of the likelihood that the data allow, with a valley between and another C.
-
-    Cyclic cracks can be explained by voids that grow from cycle to cycle (a high beta), or by a
-    capacity that fades (a high lambda).
-    """
-    estimator = estimator_of(fit.evidence)
-    for peak in _allowed_peaks(fit):
-        if abs(math.log(peak["C"] / fit.values["C"])) > policy.RIVAL_C:
-            halfway = {name: (value + peak[name]) / 2 for name, value in fit.values.items()}
-            ridge = estimator.maximise(halfway, ["C"])
-            if estimator.total(ridge) < estimator.total(peak) - policy.RIVAL_VALLEY:
-                return peak
-    return None
 
 
 def _dispersion_interval(fit: FractureFit) -> tuple[float, float]:

@@ -17,9 +17,9 @@ SPARE_KINDS = SPARE_REPLICATES = 3
 VAGUE = 1.0
 # The loss of log-likelihood at which the data object to a held value: half of chi-squared at 90 %.
 OBJECTION = 1.35
-# A second peak is worth a warning if ln C differs by this much, and a valley this deep in
-# log-likelihood lies between. Otherwise it is the same answer, or the interval tells of it.
-RIVAL_C, RIVAL_VALLEY = 0.3, 0.5
+# Kinds of cyclic test, to fit two constants that act in cycles. A high beta and a high lambda explain
+# cracks much alike, and two kinds can be matched by any mixture of the two.
+CYCLIC_KINDS = 3
 
 
 def held_by_design(evidence: Evidence, defaults: Values, fixed: Values) -> dict[str, str]:
@@ -48,8 +48,10 @@ def held_by_design(evidence: Evidence, defaults: Values, fixed: Values) -> dict[
             held[name] = "there are too few cracks"
         elif evidence.kinds < free:
             held[name] = "there are too few kinds of test"
-        elif name in in_cycles and cyclic < len(in_cycles):
-            held[name] = "too few kinds of cyclic test cracked; add one at another amplitude"
+        elif name in in_cycles[1:] and cyclic < CYCLIC_KINDS:
+            held[name] = (
+                "too few kinds of cyclic test cracked; it takes three amplitudes or notches"
+            )
     return held
 
 

@@ -20,7 +20,7 @@ def lab(tmp_path_factory):
     for name, targets in (
         RECORDS | {"survivor": (0.9, 0, 0.9, 0), "unloaded": (0.05, 2, 1.95)}
     ).items():
-        bar_file(folder / f"{name}.csv", bar(), *targets)
+        bar_file(folder / f"{name}.csv", bar(), *targets, rows=200)
     return folder
 
 

@@ -12,11 +12,12 @@ from benchmarks.coverage import BARS, DAMAGE, LAW, CrackSimulator
 from calibrate import InputError
 from calibrate.coupons.crack import Crack
 from calibrate.fracture.damage import SpecimenDamage
+from calibrate.fracture.estimator import Estimator
 from calibrate.fracture.evidence import Evidence, base_weights
 from calibrate.fracture.fit import fit_fracture
-from calibrate.fracture.intervals import Doubt, add_intervals, rival_of
+from calibrate.fracture.intervals import Doubt, add_intervals
 from calibrate.fracture.likelihood import Likelihood
-from calibrate.fracture.models import MODELS
+from calibrate.fracture.models import MODELS, Constant
 from calibrate.fracture.observation import observe
 from calibrate.fracture.probes import probes_of
 from calibrate.fracture.shared_error import log_likelihoods
@@ -204,13 +205,13 @@ def test_a_crack_at_the_turn_of_a_cycle_is_no_error_of_the_mesh():
     assert len(cracks) > 1
 
 
-def test_two_explanations_of_the_cracks_are_both_reported(simulator):
-    fits = (fitted(simulator.campaign(np.random.default_rng(seed))) for seed in range(100))
-    fit = next(fit for fit in fits if rival_of(fit))
-    add_intervals(fit, Work())
-    lower, higher = sorted([fit.values, rival_of(fit)], key=lambda values: values["C"])
-    assert higher["lambda"] > lower["lambda"] and higher["beta"] < lower["beta"]
-    assert fit.intervals["C"][0] < lower["C"] < higher["C"] / 1.3 < fit.intervals["C"][1] / 1.3
+def test_an_interval_spans_a_second_peak_beyond_a_valley():
+    def each(values):
+        return np.array([max(-((values["x"] - 1) ** 2), -0.5 - (values["x"] - 6) ** 2)])
+
+    estimator = Estimator(each, {"x": Constant(0, -10, 10)})
+    ends = estimator.interval({"x": 1}, ["x"], "x", [2, 2], 0.5, [{"x": 6}])
+    assert ends == pytest.approx((0, 6 + math.sqrt(0.5)), abs=0.03)
 
 
 def test_coffin_manson_with_run_outs(tmp_path, cli):
