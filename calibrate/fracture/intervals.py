@@ -87,10 +87,14 @@ def _dispersion_interval(fit: FractureFit) -> tuple[float, float]:
     distances = []
     for name in SPREADS:
         variance, freedom = fit.values[name] ** 2, _freedom(fit, name)
-        ends = variance * freedom / chdtri(freedom, [(1 - LEVEL) / 2, (1 + LEVEL) / 2])
-        distances.append(
-            (np.square(fit.intervals[name]) if name in fit.spreads else ends) - variance
-        )
+        if name in fit.spreads:
+            ends = np.square(fit.intervals[name])
+        else:
+            # An assumed value that a few kinds have raised may still be as low as before.
+            least = SPREADS[name].held ** 2 if name in fit.held else variance
+            quantiles = chdtri(freedom, [(1 - LEVEL) / 2, (1 + LEVEL) / 2])
+            ends = np.array([least, variance]) * freedom / quantiles
+        distances.append(ends - variance)
     below, above = np.hypot(*distances)
     total = fit.values["dispersion"] ** 2
     return math.sqrt(total - below), math.sqrt(total + above)
