@@ -35,6 +35,14 @@ def test_sm490a_bars(shared, cli, tmp_path):
                 group["predicted_displacement"] / group["observed_displacement"].median() - 1
             ).abs().max() <= 0.1
 
+    # The bars' law predicts the grooved plates' curves, which it has not seen.
+    folder = shared / "data" / "sm490a"
+    plates = calibrate.load(folder / "campaign_with_plate_curves.toml").to_dict()
+    curves = [c | {"use": []} for c in plates["coupons"] if c.get("file", "").startswith("GP_")]
+    blind = calibrate.load(plates | {"coupons": curves}, within=folder)
+    errors = blind.fit(hardening=result.parameters, progress=False).coupons["error_percent"]
+    assert errors.tolist() == pytest.approx([4.4, 2.3, 3.4], abs=0.3)
+
 
 def test_sm490a_plates_identify_kappa(shared):
     result = calibrate.load(shared / "data" / "sm490a" / "campaign_with_plates.toml").fit(
