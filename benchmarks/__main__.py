@@ -13,6 +13,7 @@ NAMES = (
     "mesh",
     "coverage",
     "held_out",
+    "interrupt",
     "brace_core",
 )
 

@@ -113,8 +113,8 @@ def _ge(flow: Flow, values: Values) -> Terms:
 SCALE = Constant(math.nan, 1e-5, 1e4)
 DISPERSION = Constant(0.15, 0.01, 2.0)
 # Standard deviations of ln D, between replicates and between kinds of test. The dispersion is their
-# root sum of squares. The held values are what SWDM leaves on the SM490A tests of Skiadopoulos and
-# Lignos (2026).
+# root sum of squares. The held values are about what the best models leave on the SM490A tests of
+# Skiadopoulos and Lignos (2026).
 SPREADS = {
     "scatter": Constant(0.07, 0.01, 2.0),
     "model_error": Constant(0.16, 0.01, 2.0, least=0.0),
