@@ -8,6 +8,7 @@ import calibrate
 # A package imports only from those before it.
 LAYERS = [
     "runtime",
+    "tables",
     "coupons",
     "plasticity",
     "specimens",

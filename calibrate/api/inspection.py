@@ -12,10 +12,10 @@ from calibrate.campaign.inspection import Findings, inspect_file
 from calibrate.campaign.schema import CouponEntry
 from calibrate.campaign.summaries import sketch
 from calibrate.coupons.curve import Curve
-from calibrate.coupons.layout import find_layout
-from calibrate.coupons.text import read_table_text
 from calibrate.errors import InputError, located
 from calibrate.export.tables import Rows
+from calibrate.tables.layout import find_layout
+from calibrate.tables.text import read_table_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

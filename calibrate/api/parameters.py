@@ -14,7 +14,6 @@ from calibrate.campaign.cautions import grouped
 from calibrate.campaign.documents import read_json, validated
 from calibrate.campaign.parameters import ParameterFile
 from calibrate.campaign.published import NAMES, published
-from calibrate.coupons.text import read_bytes
 from calibrate.errors import InputError, located
 from calibrate.export.deck_edit import MAX_DECK_BYTES, replace_material
 from calibrate.export.formats import FORMATS, card_of, format_named
@@ -26,6 +25,7 @@ from calibrate.plasticity.uniaxial import uniaxial
 from calibrate.runtime.arrays import FloatArray
 from calibrate.runtime.files import write_atomically
 from calibrate.runtime.folder import settle
+from calibrate.tables.text import read_bytes
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -9,8 +9,8 @@ from typing import Annotated, Any, TypeVar, Union, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
-from calibrate.coupons.text import read_text
 from calibrate.errors import InputError, located, suggestion
+from calibrate.tables.text import read_text
 
 MAX_BYTES = 5_000_000
 MAX_DEPTH = 30  # of lists and tables inside one another

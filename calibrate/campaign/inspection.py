@@ -10,15 +10,15 @@ import numpy as np
 
 from calibrate.campaign.checks import check_smooth
 from calibrate.coupons.cleaning import Cleaned, CleanSettings, clean
-from calibrate.coupons.columns import ColumnChoice
 from calibrate.coupons.crack import Crack, detect_crack
 from calibrate.coupons.curve import Curve, Note, force_curve, stress_curve
 from calibrate.coupons.properties import excursion_measures, is_tensile_test, tensile_properties
 from calibrate.coupons.record import Record, read_record
-from calibrate.coupons.units import BASE_UNITS
 from calibrate.errors import InputError, located
 from calibrate.plasticity.law import STEEL_MODULUS
 from calibrate.specimens.shapes import Smooth
+from calibrate.tables.columns import ColumnChoice
+from calibrate.tables.units import BASE_UNITS
 
 
 @dataclass

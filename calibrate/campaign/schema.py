@@ -5,11 +5,11 @@ from typing import Annotated, Any, Final, Literal
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, field_validator, model_validator
 
 from calibrate.coupons.cleaning import CleanSettings
-from calibrate.coupons.columns import ColumnChoice
 from calibrate.errors import suggestion
 from calibrate.fracture.models import DISPERSION, MODELS, SCALE, SPREADS
 from calibrate.plasticity.law import MAX_BACKSTRESSES, PLAIN, UPDATED
 from calibrate.specimens.shapes import SHAPES
+from calibrate.tables.columns import ColumnChoice
 
 MAX_COUPONS = 1000
 MAX_EXCURSIONS = 1000  # of a notched coupon

@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from calibrate.coupons.table import numbers_of, stream_table
-from calibrate.coupons.units import parse_unit, split_unit
 from calibrate.errors import InputError, located
 from calibrate.runtime.arrays import BoolArray, FloatArray, IntArray
+from calibrate.tables.table import numbers_of, stream_table
+from calibrate.tables.units import parse_unit, split_unit
 
 MAX_BYTES = 3_000_000_000
 MAX_ROWS = 20_000_000

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from calibrate.coupons.columns import list_columns
-from calibrate.coupons.table import Table, read_table
-from calibrate.coupons.units import parse_unit
 from calibrate.errors import InputError, located
 from calibrate.runtime.arrays import BoolArray, FloatArray
+from calibrate.tables.columns import list_columns
+from calibrate.tables.table import Table, read_table
+from calibrate.tables.units import parse_unit
 
 _ANSWERS = dict.fromkeys(("1", "1.0", "yes", "y", "true", "x", "run-out", "runout"), True)
 _ANSWERS |= dict.fromkeys(("", "0", "0.0", "no", "n", "false"), False)

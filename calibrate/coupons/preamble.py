@@ -2,10 +2,10 @@
 
 import re
 
-from calibrate.coupons.layout import Layout
-from calibrate.coupons.numbers import decimal_mark, parse_number
-from calibrate.coupons.units import parse_unit, split_unit
-from calibrate.coupons.vocabulary import meanings
+from calibrate.tables.layout import Layout
+from calibrate.tables.numbers import decimal_mark, parse_number
+from calibrate.tables.units import parse_unit, split_unit
+from calibrate.tables.vocabulary import meanings
 
 _DIMENSIONS = ("diameter", "width", "thickness", "gauge_length")
 _GAP = r"""[\s"',;:=：|]"""

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from calibrate.coupons.columns import ColumnChoice, find_columns, list_columns, quantity_of
 from calibrate.coupons.preamble import read_dimensions
-from calibrate.coupons.table import read_table
 from calibrate.errors import InputError, located
 from calibrate.runtime.arrays import FloatArray, IntArray
+from calibrate.tables.columns import ColumnChoice, find_columns, list_columns, quantity_of
+from calibrate.tables.table import read_table
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
-from calibrate.coupons.columns import list_columns
-from calibrate.coupons.table import Table, read_table
-from calibrate.coupons.units import known_units, parse_unit
-from calibrate.coupons.vocabulary import meanings
 from calibrate.errors import InputError, located
 from calibrate.runtime.arrays import BoolArray, FloatArray, IntArray
+from calibrate.tables.columns import list_columns
+from calibrate.tables.table import Table, read_table
+from calibrate.tables.units import known_units, parse_unit
+from calibrate.tables.vocabulary import meanings
 
 MAX_INDENTS = 20_000
 _PLAUSIBLE = (60, 1200)  # HV, for any steel

@@ -9,11 +9,11 @@ import numpy as np
 
 from calibrate._version import __version__
 from calibrate.campaign.parameters import ParameterFile
-from calibrate.coupons.units import INCH, LBF, PSI
 from calibrate.errors import InputError
 from calibrate.fracture.models import MODELS
 from calibrate.plasticity.law import Law
 from calibrate.runtime.arrays import FloatArray
+from calibrate.tables.units import INCH, LBF, PSI
 
 _DENSITY = 7850.0  # kg/m3
 _HARMLESS = str.maketrans(';[]{}"', ",()()'")

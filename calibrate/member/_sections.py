@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 from calibrate.api.display import PathLike
 from calibrate.api.parameters import ParameterSource, load_parameters
 from calibrate.coupons.cleaning import CleanSettings, clean
-from calibrate.coupons.columns import ColumnChoice
 from calibrate.coupons.curve import Curve, stress_curve
 from calibrate.coupons.elastic import elastic_line
 from calibrate.coupons.record import read_record
@@ -26,6 +25,7 @@ from calibrate.plasticity.multi_surface import MINAGAWA, PETERSSON_POPOV, MultiS
 from calibrate.plasticity.multi_surface_fit import Branch, identify
 from calibrate.report.members import Chart
 from calibrate.runtime.arrays import FloatArray
+from calibrate.tables.columns import ColumnChoice
 
 
 def _path(values: ArrayLike, name: str) -> FloatArray:

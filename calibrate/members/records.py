@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 
 from calibrate.coupons.cleaning import CleanSettings, clean
-from calibrate.coupons.columns import ColumnChoice, list_columns
 from calibrate.coupons.curve import MIN_ROWS, Curve, Note, force_curve
 from calibrate.coupons.elastic import elastic_line
 from calibrate.coupons.record import read_record
-from calibrate.coupons.table import Table, read_table
-from calibrate.coupons.units import parse_unit, split_unit
 from calibrate.errors import InputError, located, suggestion
 from calibrate.runtime.arrays import FloatArray
+from calibrate.tables.columns import ColumnChoice, list_columns
+from calibrate.tables.table import Table, read_table
+from calibrate.tables.units import parse_unit, split_unit
 
 Columns = Mapping[str, Any] | None
 

@@ -9,7 +9,7 @@ from scipy.spatial.transform import Rotation
 
 import calibrate
 from calibrate import InputError
-from calibrate.coupons import table
+from calibrate.tables import table
 
 SWDM = {"model": "swdm", "C": 0.2, "beta": 1.3, "kappa": 0.33, "lambda": 0.4, "dispersion": 0.2}
 LAYER = {"yield_stress": 1163, "depth": 1, "C": 0.6}

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from calibrate.coupons.layout import Header
-from calibrate.coupons.table import Table
-from calibrate.coupons.units import BASE_UNITS, known_units, parse_unit, split_unit
-from calibrate.coupons.vocabulary import meanings
 from calibrate.errors import InputError, suggestion
+from calibrate.tables.layout import Header
+from calibrate.tables.table import Table
+from calibrate.tables.units import BASE_UNITS, known_units, parse_unit, split_unit
+from calibrate.tables.vocabulary import meanings
 
 ROLES = ("force", "displacement", "stress", "strain", "true_stress", "true_strain", "time")
 

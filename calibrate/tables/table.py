@@ -14,13 +14,13 @@ from typing import BinaryIO
 import numpy as np
 import pandas as pd
 
-from calibrate.coupons.layout import BLANKS, HEAD_BYTES, Layout, find_layout, split_cells
-from calibrate.coupons.numbers import MISSING, is_missing, parse_number
-from calibrate.coupons.text import read_bytes, read_table_text
-from calibrate.coupons.units import parse_unit, split_unit
-from calibrate.coupons.workbook import is_workbook
 from calibrate.errors import InputError
 from calibrate.runtime.arrays import BoolArray, FloatArray, IntArray
+from calibrate.tables.layout import BLANKS, HEAD_BYTES, Layout, find_layout, split_cells
+from calibrate.tables.numbers import MISSING, is_missing, parse_number
+from calibrate.tables.text import read_bytes, read_table_text
+from calibrate.tables.units import parse_unit, split_unit
+from calibrate.tables.workbook import is_workbook
 
 MAX_ROWS = 10_000_000
 

@@ -6,9 +6,9 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import groupby
 
-from calibrate.coupons.numbers import decimal_mark, is_missing, is_number
-from calibrate.coupons.units import looks_like_unit, split_unit
 from calibrate.errors import InputError
+from calibrate.tables.numbers import decimal_mark, is_missing, is_number
+from calibrate.tables.units import looks_like_unit, split_unit
 
 MAX_PREAMBLE = 1500  # lines
 MAX_COLUMNS = 500

@@ -5,9 +5,9 @@ import re
 import unicodedata
 from pathlib import Path
 
-from calibrate.coupons.vocabulary import meanings
-from calibrate.coupons.workbook import is_workbook, sheet_as_text
 from calibrate.errors import InputError, suggestion
+from calibrate.tables.vocabulary import meanings
+from calibrate.tables.workbook import is_workbook, sheet_as_text
 
 MAX_BYTES = 300_000_000
 

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 import calibrate
 from calibrate import InputError
-from calibrate.coupons import text
 from calibrate.coupons.record import read_record
+from calibrate.tables import text
 
 DISPLACEMENT = np.round(np.linspace(0, 2.5, 41) ** 2 / 2.5, 4)
 FORCE = np.round(21000 * np.tanh(DISPLACEMENT / 0.05) - 12.5, 1)

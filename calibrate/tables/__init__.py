@@ -1,0 +1,1 @@
+"""Any file or DataFrame in; named columns with units out. It knows nothing of steel."""
