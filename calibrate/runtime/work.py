@@ -88,7 +88,8 @@ def core_count(jobs: int | None) -> int:
 class _SerialBlas:
     """Threads inside BLAS would fight ours, and would make sums depend on their number.
 
-    The limit is the whole process's, so it is lifted only when the last of several fits ends.
+    The limit is the whole process's, so it is lifted only when the last of several fits ends. One
+    thread sets it and lifts it, since threadpoolctl ignores every other until that one has.
     """
 
     def __init__(self) -> None:
@@ -97,14 +98,16 @@ class _SerialBlas:
     def __enter__(self) -> None:
         with self._lock:
             if not self._users:
-                self._limits = threadpool_limits(1)
+                self._keeper = ThreadPoolExecutor(1)
+                self._limits = self._keeper.submit(threadpool_limits, 1).result()
             self._users += 1
 
     def __exit__(self, *_: object) -> None:
         with self._lock:
             self._users -= 1
             if not self._users:
-                self._limits.restore_original_limits()
+                self._keeper.submit(self._limits.restore_original_limits).result()
+                self._keeper.shutdown()
 
 
 _SERIAL_BLAS = _SerialBlas()
