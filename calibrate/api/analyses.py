@@ -13,7 +13,7 @@ from calibrate.api.parameters import ParameterSource, load_parameters
 from calibrate.campaign.edge import read_hardness
 from calibrate.campaign.result import HardnessResult
 from calibrate.coupons.histories import read_histories
-from calibrate.coupons.lives import read_lives
+from calibrate.coupons.lives import LifeRoles, Lives, read_lives
 from calibrate.errors import InputError, located
 from calibrate.export.tables import Rows, csv_bytes
 from calibrate.fracture.assessment import AssessmentData, assess_histories
@@ -21,6 +21,7 @@ from calibrate.fracture.coffin_manson import FatigueCurve, fit_coffin_manson
 from calibrate.fracture.models import MODELS
 from calibrate.runtime.arrays import FloatArray
 from calibrate.runtime.folder import write_together
+from calibrate.tables.source import Choices, Data, source_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -72,14 +73,21 @@ class Hardness(Shown):
 
 
 def hardness(
-    traverse: PathLike, *, correlation: PathLike | None = None, depth: float | None = None
+    traverse: Data,
+    *,
+    correlation: Data | None = None,
+    depth: float | None = None,
+    columns: Choices = None,
+    sheet: str | None = None,
 ) -> Hardness:
-    """Find the layer in a traverse. `correlation` is a lab's own file of hardness and yield stress."""
+    """Find the layer in a traverse. `correlation` is a lab's own table of hardness and yield stress.
+
+    `columns` may name the traverse's `distance` and `hardness`.
+    """
     if depth is not None and not 0 < depth < 1000:
         raise InputError("give depth as a positive length in mm, under 1,000.")
-    return Hardness(
-        read_hardness(Path(traverse), Path(correlation) if correlation else None, depth)
-    )
+    pairs = None if correlation is None else source_of(correlation)
+    return Hardness(read_hardness(source_of(traverse, columns, sheet), pairs, depth))
 
 
 class Assessment(Shown):
@@ -145,25 +153,27 @@ class Assessment(Shown):
 
 
 def assess(
-    history: PathLike | pd.DataFrame,
+    history: Data,
     parameters: ParameterSource,
     *,
     gas_cut: bool = False,
     local: bool = False,
+    columns: Choices = None,
+    sheet: str | None = None,
 ) -> Assessment:
     """Apply the damage model to the histories of one point or many.
 
     `gas_cut` gives every point the layer's C. Ge's model is averaged over neighbouring points where
-    coordinates are given, unless `local`.
+    coordinates are given, unless `local`. `columns` names those whose headers are not understood.
     """
     given = load_parameters(parameters)
     with located(given._source):
         values, fracture = given._file.damage_values(), given._file.fracture
     assert fracture is not None
-    frame = isinstance(history, pd.DataFrame)
-    histories = read_histories(history if frame else Path(history))
+    source = source_of(history, columns, sheet)
+    histories = read_histories(source)
     averaged = fracture.model == "ge" and histories.position is not None and not local
-    with located("the history" if frame else str(history)):
+    with located(source.place):
         found = assess_histories(histories, MODELS[fracture.model], values, gas_cut, averaged)
     if fracture.length:
         found.warnings.append(
@@ -186,11 +196,17 @@ def assess(
 class Fatigue(Shown):
     """amplitude = coefficient (2 N)^exponent, with `dispersion` the standard deviation of ln N."""
 
-    def __init__(self, curve: FatigueCurve) -> None:
+    def __init__(self, curve: FatigueCurve, lives: Lives) -> None:
         self._curve = curve
+        self._notes = [note.text for note in lives.notes if not note.warning]
+        self.warnings: list[str] = [note.text for note in lives.notes if note.warning]
 
     def to_dict(self) -> dict[str, Any]:
-        return self._curve.values | {"intervals": self._curve.intervals}
+        return self._curve.values | {
+            "intervals": self._curve.intervals,
+            "notes": self._notes,
+            "warnings": self.warnings,
+        }
 
     def to_frame(self) -> pd.DataFrame:
         return frame_of(self._tables()[0])
@@ -217,9 +233,22 @@ class Fatigue(Shown):
         ]
         return [[dict(zip(("name", "value", "low", "high"), row, strict=True)) for row in rows]]
 
+    def _remarks(self) -> Iterable[str]:
+        return [*self._notes, *super()._remarks()]
 
-def fatigue(tests: PathLike) -> Fatigue:
-    """Fit Coffin-Manson to a table of strain amplitude, cycles and run-outs."""
-    lives = read_lives(Path(tests))
-    with located(str(tests)):
-        return Fatigue(fit_coffin_manson(*lives))
+
+def fatigue(tests: Data, *, columns: Choices = None, sheet: str | None = None) -> Fatigue:
+    """Fit Coffin-Manson to a table of strain amplitude, cycles and run-outs.
+
+    `columns` may name the `amplitude` or `range`, the `cycles` or `reversals`, and a column of yes
+    and no for `run_out` or `failed`.
+    """
+    source = source_of(tests, columns, sheet)
+    lives = read_lives(source, LifeRoles())
+    with located(source.place):
+        if lives.amplitude.max() >= 0.5:
+            raise InputError(
+                f"line {lives.lines[lives.amplitude.argmax()]} has a strain amplitude of "
+                f"{lives.amplitude.max():.0%}. Check its unit."
+            )
+        return Fatigue(fit_coffin_manson(lives.amplitude, lives.life, lives.run_out), lives)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from calibrate.api.display import PathLike, ProgressChoice, Shown, frame_of, progress_for
-from calibrate.api.inspection import curve_frame
+from calibrate.api.inspection import coupon_settings, curve_frame
 from calibrate.api.parameters import ParameterSource, load_parameters
 from calibrate.api.result import Result
 from calibrate.campaign import validation
@@ -31,6 +31,7 @@ from calibrate.runtime.cache import Arrays, Cache
 from calibrate.runtime.files import refuse_overwriting, safe_name, write_atomically
 from calibrate.runtime.folder import CACHE, check_writable, locked, write_together
 from calibrate.runtime.work import Work, workers
+from calibrate.tables.source import Choices
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -155,9 +156,7 @@ class Campaign(Shown):
     def coupons(self) -> dict[str, Coupon]:
         """By name. Each has passed the physical checks."""
         with self._located():
-            return {
-                c.name: Coupon(c, describe_coupon(self._loaded, c)) for c in self._loaded.coupons
-            }
+            return {c.name: Coupon(c, describe_coupon(c)) for c in self._loaded.coupons}
 
     @property
     def warnings(self) -> list[str]:
@@ -304,12 +303,27 @@ class Campaign(Shown):
         return [[_coupon_row(summary) for summary in self._summaries()]]
 
 
-def load(*sources: PathLike | Mapping[str, Any], within: PathLike | None = None) -> Campaign:
+def load(
+    *sources: PathLike | Mapping[str, Any],
+    within: PathLike | None = None,
+    columns: Choices = None,
+    sheet: str | None = None,
+    test: int | None = None,
+    dimensions: Mapping[str, float] | None = None,
+    clean: Mapping[str, Any] | None = None,
+) -> Campaign:
     """Read a campaign file, a dict of the same form, or the files of smooth coupons.
 
     With `within`, no path in the campaign may lead out of that folder, and a dict's paths start there.
+    The other arguments are a coupon's keys in a campaign file, and hold for each smooth coupon's
+    file. Without `test`, each test in a file is a coupon.
     """
     folder = None if within is None else Path(within)
+    settings = coupon_settings(columns, sheet, test, dimensions, clean)
+    if settings and any(
+        isinstance(s, Mapping) or Path(s).suffix.lower() == ".toml" for s in sources
+    ):
+        raise InputError(f"a campaign gives {min(settings)} for each coupon. Put it there.")
     if len(sources) == 1 and isinstance(sources[0], Mapping):
         return Campaign(load_tables(dict(sources[0]), folder or Path(), folder))
     paths = [Path(source) for source in sources if not isinstance(source, Mapping)]
@@ -317,7 +331,7 @@ def load(*sources: PathLike | Mapping[str, Any], within: PathLike | None = None)
     if not paths or len(paths) < len(sources) or (campaigns and len(paths) > 1):
         raise InputError("give one campaign file, or the files of one or more smooth coupons.")
     return Campaign(
-        load_campaign(paths[0], folder) if campaigns else load_smooth_files(paths, folder)
+        load_campaign(paths[0], folder) if campaigns else load_smooth_files(paths, settings, folder)
     )
 
 

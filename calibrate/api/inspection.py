@@ -1,21 +1,22 @@
 """One file, as it is understood."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from calibrate.api.display import PathLike, Shown
+from calibrate.api.display import Shown
 from calibrate.campaign.documents import validated
 from calibrate.campaign.inspection import Findings, inspect_file
 from calibrate.campaign.schema import CouponEntry
 from calibrate.campaign.summaries import sketch
 from calibrate.coupons.curve import Curve
+from calibrate.coupons.record import ROLES, Reader
+from calibrate.coupons.traverse import is_traverse
 from calibrate.errors import InputError, located
 from calibrate.export.tables import Rows
-from calibrate.tables.layout import find_layout
-from calibrate.tables.text import read_table_text
+from calibrate.tables.reading import pick_test, read_headers
+from calibrate.tables.source import Choices, Data, source_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -69,28 +70,42 @@ class Inspection(Shown):
         """The curve as logged and as cleaned."""
         from calibrate.report.curves import cleaning_plot
 
-        return cleaning_plot(self._found.record.path.name, *map(sketch, self._curves()))
+        return cleaning_plot(self._found.record.source.name, *map(sketch, self._curves()))
 
     @staticmethod
-    def columns(path: PathLike, *, sheet: str | None = None) -> list[str]:
+    def columns(path: Data, *, sheet: str | None = None, test: int | None = None) -> list[str]:
         """The names of a file's columns in order, whether or not they are understood."""
-        with located(str(path)):
-            return [
-                header.label for header in find_layout(read_table_text(Path(path), sheet)).headers
-            ]
+        source = source_of(path, sheet=sheet, test=test)
+        tests = [] if test is None else Reader(keep=1).tests(source)
+        with located(source.place):
+            headers = pick_test(tests, test).headers if tests else read_headers(source, ROLES)
+        return [header.label for header in headers]
+
+    @staticmethod
+    def tests(path: Data, *, sheet: str | None = None) -> list[str]:
+        """A name for each test in a file, which may be empty. A hardness traverse holds none."""
+        source = source_of(path, sheet=sheet)
+        if is_traverse(source):
+            return []
+        return [table.name for table in Reader(keep=1).tests(source)]
 
     def _curves(self) -> tuple[Curve, Curve]:
         if self._found.cleaned is None:
-            raise InputError(f"{self._found.record.path}: {self.warnings[-1]}")
+            raise InputError(f"{self._found.record.place}: {self.warnings[-1]}")
         return self._found.cleaned.raw, self._found.cleaned.curve
 
     def _title(self) -> str:
-        return f"{self._found.record.path.name}: {self._summary['rows']:,} rows"
+        source = self._found.record.source
+        which = f", test {source.test}" if source.test else ""
+        return f"{source.name}{which}: {self._summary['rows']:,} rows"
 
     def _tables(self) -> Sequence[Rows]:
         summary = self._summary
         channels = [
-            {"channel": ("true " if c.get("true") else "") + name, "column": c["column"]}
+            {
+                "channel": " ".join([*filter(c.get, ("true", "plastic")), name]),
+                "column": c["column"],
+            }
             | {"min": c["min"], "max": c["max"], "unit": c["unit"]}
             for name, c in summary["channels"].items()
         ]
@@ -104,7 +119,12 @@ class Inspection(Shown):
         x, y, work = ("mm", "N", "N_mm") if summary["curve"] == "force" else ("-", "MPa", "MJ/m3")
         names = ("excursion", f"end_[{x}]", f"range_[{x}]", f"peak_[{y}]", f"energy_[{work}]")
         excursions = [dict(zip(names, row.values(), strict=True)) for row in summary["excursions"]]
+        tests = [
+            {key: row[key] for key in row if any(each[key] for each in summary["tests"])}
+            for row in summary["tests"]
+        ]
         return [
+            tests,
             channels,
             [dict(zip(("property", "value", "unit"), f, strict=True)) for f in facts],
             excursions,
@@ -120,9 +140,32 @@ class Inspection(Shown):
         return [*remarks, *super()._remarks()]
 
 
+def coupon_settings(
+    columns: Choices,
+    sheet: str | None,
+    test: int | None,
+    dimensions: Mapping[str, float] | None,
+    clean: Mapping[str, Any] | None,
+) -> dict[str, Any]:
+    """The keys of a coupon's table that were given."""
+    tables = {"columns": columns, "dimensions": dimensions, "clean": clean}
+    given = {key: dict(v) if isinstance(v, Mapping) else v for key, v in tables.items() if v}
+    return given | {key: v for key, v in (("sheet", sheet), ("test", test)) if v is not None}
+
+
 def inspect(
-    path: PathLike, *, columns: Mapping[str, Any] | None = None, sheet: str | None = None
+    path: Data,
+    *,
+    columns: Choices = None,
+    sheet: str | None = None,
+    test: int | None = None,
+    dimensions: Mapping[str, float] | None = None,
+    clean: Mapping[str, Any] | None = None,
 ) -> Inspection:
-    """Read one test file. `columns` and `sheet` are as in a campaign file."""
-    entry = validated(CouponEntry, {"file": str(path), "columns": dict(columns or {})})
-    return Inspection(inspect_file(Path(path), entry.choices, sheet))
+    """Read one test from a file or a DataFrame. The arguments are a coupon's keys in a campaign file.
+
+    Of several tests with no `test` given, it reads the first and lists them all.
+    """
+    settings = coupon_settings(columns, sheet, test, dimensions, clean)
+    entry = validated(CouponEntry, {"file": "", **settings})
+    return Inspection(inspect_file(entry.source(path), entry))

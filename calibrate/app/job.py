@@ -6,6 +6,7 @@ from typing import Any
 
 from calibrate import CalibrateError
 from calibrate.app.workspace import Workspace
+from calibrate.runtime.advice import PAGE, speaking
 
 
 class _Cancelled(Exception):
@@ -39,6 +40,7 @@ class Job:
             raise _Cancelled
         self.status = {"state": "running", "stage": stage, "share": share}
 
+    @speaking(PAGE)
     def _run(self) -> None:
         try:
             self._workspace.load().fit(progress=self._report, out=self._workspace.results)

@@ -16,10 +16,13 @@ from starlette.routing import Route
 
 import calibrate
 from calibrate import CalibrateError, InputError
-from calibrate.app import forms
+from calibrate.app import forms, reading
+from calibrate.app.fields import Form
 from calibrate.app.job import Job
-from calibrate.app.views import coupon_view
-from calibrate.app.workspace import SUFFIXES, Workspace, find_coupon
+from calibrate.app.views import coupon_view, read_traverse, traverse_view
+from calibrate.app.workspace import Workspace, find_coupon
+from calibrate.runtime.advice import FIELDS, PAGE, speaking
+from calibrate.runtime.files import SUFFIXES
 
 MAX_UPLOAD = 100_000_000  # bytes
 _MAX_FORM = 200_000
@@ -62,6 +65,7 @@ class Pages:
         self.workspace, self.job = workspace, Job(workspace)
         self._templates = Environment(loader=PackageLoader("calibrate.app"), autoescape=True)
         self._templates.filters.update(figures=_figures, address=_coupon_address)
+        self._templates.globals.update(reading=reading, fields=FIELDS)
 
     def routes(self) -> list[Route]:
         pages = {
@@ -75,7 +79,7 @@ class Pages:
             "/card": self.card,
             "/campaign.zip": lambda request: _download(self.workspace.as_zip(), "campaign.zip"),
         }
-        changes: dict[str, Callable[[str, forms.Form], str | None]] = {
+        changes: dict[str, Callable[[str, Form], str | None]] = {
             "/demo": lambda name, form: self.workspace.load_demo(),
             "/start-again": lambda name, form: self.workspace.start_again(),
             "/run": lambda name, form: self.job.start(),
@@ -87,7 +91,7 @@ class Pages:
         }
 
         def submitted(
-            change: Callable[[str, forms.Form], str | None],
+            change: Callable[[str, Form], str | None],
         ) -> Callable[[str, bytes], Answer]:
             return lambda name, body: {
                 "go": change(name, dict(parse_qsl(body.decode(errors="replace")))) or "/"
@@ -108,7 +112,8 @@ class Pages:
     def _page(self, show: Callable[[Request], Response]) -> Callable[[Request], Response]:
         def endpoint(request: Request) -> Response:
             try:
-                return show(request)
+                with speaking(PAGE):
+                    return show(request)
             except CalibrateError as error:
                 return self._render("base.html", 400, problem=self.workspace.plain(error))
 
@@ -124,7 +129,7 @@ class Pages:
                     {"error": f"{name}: it is over the limit of {limit / 1e6:g} MB."}, 413
                 )
             try:
-                return JSONResponse(await run_in_threadpool(act, name, body))
+                return JSONResponse(await run_in_threadpool(speaking(PAGE)(act), name, body))
             except CalibrateError as error:
                 return JSONResponse({"error": self.workspace.plain(error)}, 400)
 
@@ -139,6 +144,7 @@ class Pages:
             "home.html",
             draft=draft,
             coupons=[(e, coupon_view(self.workspace, draft, e)) for e in draft["coupons"]],
+            traverse=traverse_view(self.workspace, draft),
             stamp=forms.settings_stamp(draft),
             status=self.job.status,
             has_result=self.workspace.has_result(),
@@ -151,15 +157,10 @@ class Pages:
         draft = self.workspace.draft()
         entry = find_coupon(draft, request.query_params.get("name", ""))
         view = coupon_view(self.workspace, draft, entry)
-        chosen = {}
-        for role, choice in entry.get("columns", {}).items():
-            choice = choice if isinstance(choice, dict) else {"column": choice}
-            chosen[role] = forms.column_choice(choice, view.labels)
         return self._render(
             "coupon.html",
             entry=entry,
             view=view,
-            chosen=chosen,
             at_end=draft.get("crack") == "end",
             specimens=draft["specimens"],
             specimen=draft["specimens"].get(entry.get("specimen"), {}),
@@ -195,12 +196,8 @@ class Pages:
         return FileResponse(self.workspace.results / "plots" / name, media_type="image/png")
 
     def hardness(self, request: Request) -> Response:
-        table, picture = self.workspace.draft().get("gas_cut", {}), io.BytesIO()
-        traverse = self.workspace.path_of(table.get("hardness", ""))
-        own = self.workspace.path_of(table["correlation"]) if "correlation" in table else None
-        calibrate.hardness(traverse, correlation=own, depth=table.get("depth")).plot().savefig(
-            picture, dpi=100
-        )
+        picture = io.BytesIO()
+        read_traverse(self.workspace, self.workspace.draft()).plot().savefig(picture, dpi=100)
         return Response(picture.getvalue(), media_type="image/png")
 
     def report(self, request: Request) -> Response:
@@ -221,18 +218,18 @@ class Pages:
             self._result().export(form, Path(folder, name), units=units)
             return _download(Path(folder, name).read_bytes(), name)
 
-    def save_settings(self, name: str, form: forms.Form) -> None:
+    def save_settings(self, name: str, form: Form) -> None:
         with self.workspace.editing() as draft:
             forms.save_settings(draft, form)
 
-    def add_coupon(self, name: str, form: forms.Form) -> str:
+    def add_coupon(self, name: str, form: Form) -> str:
         with self.workspace.editing() as draft:
             return _coupon_address(forms.add_protocol_coupon(draft))
 
-    def save_coupon(self, name: str, form: forms.Form) -> str:
+    def save_coupon(self, name: str, form: Form) -> str:
         with self.workspace.editing() as draft:
             return _coupon_address(forms.save_coupon(draft, name, form))
 
-    def remove_coupon(self, name: str, form: forms.Form) -> None:
+    def remove_coupon(self, name: str, form: Form) -> None:
         with self.workspace.editing() as draft:
             draft["coupons"].remove(find_coupon(draft, name))

@@ -55,10 +55,15 @@ def _view(workspace: Workspace, campaign: str, changed: int) -> CouponView:
     view = CouponView(coupon_name(entry))
     try:
         if "file" in entry:
-            path, sheet = workspace.path_of(entry["file"]), entry.get("sheet")
-            view.labels = calibrate.Inspection.columns(path, sheet=sheet)
-            found = calibrate.inspect(path, columns=entry.get("columns"), sheet=sheet)
-            view.channels, view.chart = found.to_dict()["channels"], _chart(found.to_frame())
+            path, which = (
+                workspace.path_of(entry["file"]),
+                {k: entry.get(k) for k in ("sheet", "test")},
+            )
+            view.labels = calibrate.Inspection.columns(path, **which)
+            found = calibrate.inspect(path, columns=entry.get("columns"), **which)
+            view.channels = found.to_dict()["channels"]
+            with suppress(CalibrateError):  # its specimen's dimensions may make it a curve
+                view.chart = _chart(found.to_frame())
         if "specimen" not in entry:
             view.problem = "Give its shape and dimensions."
             return view
@@ -71,7 +76,33 @@ def _view(workspace: Workspace, campaign: str, changed: int) -> CouponView:
     except CalibrateError as error:
         text = workspace.plain(error).removeprefix(f"coupon '{view.name}': ")
         text = text.removeprefix(f"{entry.get('file')}: ")
-        view.problem = text[0].upper() + text[1:]
+        view.problem = (
+            text if text.startswith(entry.get("file", "\0")) else text[0].upper() + text[1:]
+        )
+    return view
+
+
+def read_traverse(workspace: Workspace, draft: Draft) -> "calibrate.Hardness":
+    table = draft.get("gas_cut", {})
+    own = workspace.path_of(table["correlation"]) if "correlation" in table else None
+    settings = {key: table.get(key) for key in ("depth", "columns", "sheet")}
+    return calibrate.hardness(
+        workspace.path_of(table.get("hardness", "")), correlation=own, **settings
+    )
+
+
+def traverse_view(workspace: Workspace, draft: Draft) -> CouponView | None:
+    """The columns of the hardness traverse, and what is wrong with it."""
+    table = draft.get("gas_cut", {})
+    if "hardness" not in table:
+        return None
+    view = CouponView(table["hardness"])
+    try:
+        path = workspace.path_of(view.name)
+        view.labels = calibrate.Inspection.columns(path, sheet=table.get("sheet"))
+        view.warnings = read_traverse(workspace, draft).warnings
+    except CalibrateError as error:
+        view.problem = workspace.plain(error)
     return view
 
 

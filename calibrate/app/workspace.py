@@ -16,18 +16,18 @@ import tomli_w
 
 import calibrate
 from calibrate import InputError
-from calibrate.runtime.files import safe_name, write_atomically
+from calibrate.runtime.files import SUFFIXES, default_name, safe_name, write_atomically
 from calibrate.runtime.folder import settle
 
 FORMAT = 1
 MAX_FILES = 2000
-SUFFIXES = (".csv", ".txt", ".tsv", ".dat", ".tra", ".asc", ".prn", ".raw", ".xlsx", ".xls", ".ods")
 
 Draft = dict[str, Any]  # the tables of a campaign file, which may still be incomplete
 
 
 def coupon_name(entry: Draft) -> str:
-    return str(entry.get("name") or PureWindowsPath(entry.get("file", "")).stem)
+    stem = PureWindowsPath(entry.get("file", "")).stem
+    return str(entry.get("name") or default_name(stem, entry.get("test")))
 
 
 def find_coupon(draft: Draft, name: str) -> Draft:
@@ -41,6 +41,17 @@ def unused_name(draft: Draft, wanted: str) -> str:
     taken = {safe_name(coupon_name(entry)).casefold() for entry in draft["coupons"]}
     names = itertools.chain([wanted], (f"{wanted}-{i}" for i in itertools.count(2)))
     return next(name for name in names if safe_name(name).casefold() not in taken)
+
+
+def _add_coupon(draft: Draft, path: Path, test: int | None) -> str:
+    name = unused_name(draft, default_name(path.stem, test))
+    entry: Draft = {"name": name, "file": path.name} | ({"test": test} if test else {})
+    with suppress(InputError):  # the coupon's page shows the fault
+        if calibrate.inspect(path, test=test).to_dict()["curve"] in ("true", "engineering"):
+            draft["specimens"].setdefault("smooth", {"shape": "smooth"})
+            entry["specimen"] = "smooth"
+    draft["coupons"].append(entry)
+    return name
 
 
 class Workspace:
@@ -102,29 +113,19 @@ class Workspace:
             path, is_new = self._store(stem, suffix, content)
             if any(entry.get("file") == path.name for entry in draft["coupons"]):
                 return f"{name} is here already."
-            with suppress(InputError):
-                calibrate.hardness(path)
+            try:
+                count = len(calibrate.Inspection.tests(path))
+            except InputError:
+                if is_new:
+                    path.unlink()
+                raise
+            if not count:
                 kept = {k: v for k, v in draft.get("gas_cut", {}).items() if k == "match"}
                 draft["gas_cut"] = {"hardness": path.name} | kept
                 return f"{name} is the hardness traverse."
-            try:
-                labels = calibrate.Inspection.columns(path)
-            except InputError as error:
-                # With several sheets it is a good file that needs a choice.
-                labels = ["sheets"] if "Choose one with sheet" in str(error) else []
-                if not labels:
-                    if is_new:
-                        path.unlink()
-                    raise
-            if any("HV" in label.upper().split("[")[-1] for label in labels):
-                calibrate.hardness(path)  # a traverse with a fault, which this names
-            entry: Draft = {"name": unused_name(draft, path.stem), "file": path.name}
-            with suppress(InputError):
-                if calibrate.inspect(path).to_dict()["curve"] in ("true", "engineering"):
-                    draft["specimens"].setdefault("smooth", {"shape": "smooth"})
-                    entry["specimen"] = "smooth"
-            draft["coupons"].append(entry)
-            return f"{name} is the coupon '{entry['name']}'."
+            tests = range(1, count + 1) if count > 1 else [None]
+            names = ", ".join(f"'{_add_coupon(draft, path, test)}'" for test in tests)
+            return f"{name} is the coupon{'s' * (count > 1)} {names}."
 
     def load_demo(self) -> None:
         source = calibrate.demo_campaign()

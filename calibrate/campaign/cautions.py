@@ -34,7 +34,9 @@ CODES = {
     "crack-detected": _Code(CHECK, "fracture"),
     "run-out-detected": _Code(CHECK, "fracture"),
     "stiffness": _Code(CHECK),
+    "crosshead": _Code(CHECK),
     "channel": _Code(CHECK),
+    "flow-curve": _Code(CHECK, "hardening"),
     "true-or-engineering": _Code(CHECK),
     "time-restarts": _Code(CHECK),
     "sign": _Code(CHECK),
@@ -50,6 +52,7 @@ CODES = {
     "assumed": _Code(LIMIT, "fracture"),
     "held": _Code(LIMIT, "fracture"),
     "on-bound": _Code(LIMIT, "fracture"),
+    "modulus-assumed": _Code(LIMIT, "hardening"),
     "no-intervals": _Code(LIMIT, "hardening"),
     "weak-constants": _Code(LIMIT, "hardening"),
 }

@@ -3,36 +3,39 @@
 import numpy as np
 
 from calibrate.campaign.coupon import Coupon
-from calibrate.coupons.curve import Curve, Note
-from calibrate.coupons.elastic import first_secant, stiffness
-from calibrate.errors import InputError, located
+from calibrate.coupons.cleaning import Cleaned
+from calibrate.coupons.curve import Curve
+from calibrate.coupons.elastic import IMPOSSIBLE, ODD
+from calibrate.errors import InputError
 from calibrate.plasticity.law import Law
+from calibrate.runtime.advice import advise
 from calibrate.runtime.arrays import FloatArray
+from calibrate.runtime.notes import Note
 from calibrate.specimens.meshing import COARSE, mesh_of
 from calibrate.specimens.shapes import Smooth
 from calibrate.specimens.simulation import Simulation
 
 _STRESSES = (100.0, 5000.0)  # MPa: what the largest nominal stress of a steel coupon can be
-_WARN, _REFUSE = 1.25, 3.0  # ratios of measured to expected stiffness, either way
+_SOFTEST_MACHINE = 1000.0  # N/mm
 
 
-def check_coupon(coupon: Coupon, modulus: float) -> list[Note]:
+def check_coupon(coupon: Coupon) -> list[Note]:
     """Warnings on a measured coupon. What cannot be right is an error."""
     if coupon.record is None:
         return []
-    with located(coupon.place):
-        curve, shape = coupon.cleaned.curve, coupon.shape
+    with coupon.located():
+        cleaned, shape = coupon.cleaned, coupon.shape
         if isinstance(shape, Smooth):
-            return check_smooth(curve, modulus)
-        _check_size(curve, shape.area, shape.gauge_length)
-        elastic = Law(modulus, 0.3, sigma0=300.0, Q=0.0, b=0.0)
+            return check_smooth(cleaned, coupon.modulus)
+        _check_size(cleaned.curve, shape.area, shape.gauge_length)
+        elastic = Law(coupon.modulus, 0.3, sigma0=300.0, Q=0.0, b=0.0)
         expected = Simulation(mesh_of(shape, COARSE), [elastic]).stiffness
-        return _check_stiffness(curve, expected, "stiffness", "N/mm", "its simulation gives")
+        return _check_stiffness(cleaned, expected, "stiffness", "N/mm", "its simulation gives")
 
 
-def check_smooth(curve: Curve, modulus: float) -> list[Note]:
-    _check_size(curve, 1.0, 2.0)
-    return _check_stiffness(curve, modulus, "modulus", "MPa", "E is")
+def check_smooth(cleaned: Cleaned, modulus: float) -> list[Note]:
+    _check_size(cleaned.curve, 1.0, 2.0)
+    return _check_stiffness(cleaned, modulus, "modulus", "MPa", "E is")
 
 
 def _check_size(curve: Curve, area: float, longest: float) -> None:
@@ -59,19 +62,32 @@ def check_reach(deformation: FloatArray, name: str, unit: str, longest: float) -
 
 
 def _check_stiffness(
-    curve: Curve, expected: float, what: str, unit: str, source: str
+    cleaned: Cleaned, expected: float, what: str, unit: str, source: str
 ) -> list[Note]:
-    measured, rough = stiffness(curve)
-    if measured < expected:
-        measured = max(measured, min(first_secant(curve), expected))
-    ratio = measured / expected
-    if 1 / _WARN < ratio < _WARN or (rough and 0 < ratio < 1):
+    line, names = cleaned.elastic, cleaned.curve.names
+    ratio, room = line.slope / expected, ODD * (1 + 2 * line.error)
+    if 1 / room < ratio < room or (line.rough and 0 < ratio < 1):
         return []
     text = (
-        f"elastic {what} is {measured:,.0f} {unit}, and {source} {expected:,.0f} {unit}. Check the "
-        f"unit of the {curve.names[0]} and of the {curve.names[1]}, the gauge length, and that "
-        "machine compliance is not in the reading."
+        f"elastic {what} is {line.slope:,.0f} {unit}, and {source} {expected:,.0f} {unit}. Check the "
+        f"unit of the {names[0]} and of the {names[1]}, and the gauge length."
     )
-    if not 1 / _REFUSE < ratio < _REFUSE:
+    if 0 < ratio < 1 and not cleaned.corrected:
+        text += _machine_advice(cleaned, 1 / line.slope - 1 / expected)
+    if not 1 / IMPOSSIBLE < ratio < IMPOSSIBLE:
         raise InputError(f"the {text}")
     return [Note(f"The {text}", "stiffness")]
+
+
+def _machine_advice(cleaned: Cleaned, compliance: float) -> str:
+    """`compliance` is the surplus of the curve's over the coupon's own."""
+    area, length = cleaned.logged.area, cleaned.logged.gauge_length
+    text = " If machine compliance is in the reading, its stiffness in N/mm takes that out"
+    if not (area and length):
+        return f"{text}: {advise(clean={'machine_stiffness': ...})}."
+    stiffness = area / length / compliance
+    if stiffness < _SOFTEST_MACHINE:
+        return ""
+    return (
+        f"{text}. For one that explains the gap, {advise(clean={'machine_stiffness': stiffness})}."
+    )

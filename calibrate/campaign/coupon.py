@@ -1,22 +1,26 @@
 """One coupon of a campaign: its shape, its clean curve and its crack."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import MISSING, dataclass, fields
 from functools import cached_property
-from pathlib import Path
 
 import numpy as np
 
 from calibrate.campaign.schema import AT_END, MAX_EXCURSIONS, CouponEntry, Specimen
 from calibrate.coupons.cleaning import Cleaned, clean
 from calibrate.coupons.crack import Crack, detect_crack, stops_in_tension
-from calibrate.coupons.curve import MIN_ROWS, Curve, Note, force_curve, stress_curve
+from calibrate.coupons.curve import MIN_ROWS, Curve
 from calibrate.coupons.ending import UNDER_LOAD, find_neck
 from calibrate.coupons.loading import Loading, from_protocol
-from calibrate.coupons.record import Record, read_record
+from calibrate.coupons.pairing import force_curve, stress_curve
+from calibrate.coupons.record import Record
 from calibrate.coupons.thinning import thin
 from calibrate.errors import InputError, located
 from calibrate.fracture.observation import Observation, check_crack, observe
 from calibrate.hardening.misfit import Target
+from calibrate.runtime.advice import advise, speaking, voice
+from calibrate.runtime.notes import Note
 from calibrate.specimens.shapes import SHAPES, Shape, Smooth
 
 UNDECIDED = "undecided"
@@ -44,6 +48,8 @@ class Coupon:
     shape_name: str
     shape: Shape
     record: Record | None
+    modulus: float  # MPa: the campaign's E, or steel's
+    voice: str  # of its advice, on whichever thread that is given
 
     @property
     def gas_cut(self) -> bool:
@@ -63,22 +69,24 @@ class Coupon:
         wanted = self.entry.use is None or "fracture" in self.entry.use
         return wanted and not isinstance(self.shape, Smooth)
 
-    @property
-    def place(self) -> str:
-        return f"coupon '{self.name}'" + (f": {self.record.path}" if self.record else "")
+    @contextmanager
+    def located(self) -> Iterator[None]:
+        place = f"coupon '{self.name}'" + (f": {self.record.place}" if self.record else "")
+        with located(place), speaking(self.voice):
+            yield
 
     @cached_property
     def cleaned(self) -> Cleaned:
         assert self.record is not None
         if isinstance(self.shape, Smooth):
-            raw, notes = stress_curve(self.record, self.shape.area, self.shape.gauge_length)
+            logged = stress_curve(self.record, self.shape.area, self.shape.gauge_length)
         else:
-            raw, notes = force_curve(self.record)
-        return clean(raw, self.entry.clean, notes)
+            logged = force_curve(self.record)
+        return clean(logged, self.entry.clean, self.modulus)
 
     @cached_property
     def test(self) -> Test:
-        with located(self.place):
+        with self.located():
             return self._measured_test() if self.record else self._protocol_test()
 
     def target(self) -> Target:
@@ -89,7 +97,7 @@ class Coupon:
     def observation(self) -> Observation:
         assert not isinstance(self.shape, Smooth)
         test, measured = self.test, self.record is not None
-        with located(self.place):
+        with self.located():
             if not measured and not self.entry.states_crack:
                 raise InputError(
                     "it has no curve to find the crack in. Give crack = { excursion = ..., "
@@ -119,9 +127,10 @@ class Coupon:
         cleaned, smooth = self.cleaned, isinstance(self.shape, Smooth)
         curve, notes = cleaned.curve, list(cleaned.notes)
         if not smooth and len(curve.targets) > MAX_EXCURSIONS:
+            lines = curve.lines[[0, curve.excursions[MAX_EXCURSIONS - 1].start]].tolist()
             raise InputError(
                 f"it has {len(curve.targets):,} excursions and the limit is {MAX_EXCURSIONS:,}. "
-                "Keep a part of it with clean = { lines = [first, last] }."
+                f"To keep a part of it, {advise(clean={'lines': lines})}."
             )
         targets, last = curve.targets, curve.load[curve.excursions[-1]]
         if len(targets) > 1 and targets[-1] < targets[-2] and last.min() > -UNDER_LOAD * curve.peak:
@@ -180,8 +189,9 @@ class Coupon:
         if not found:
             return None
         if self.entry.states_crack and self.entry.crack is None:
-            text = f"It is given as a run-out, but {_evidence(found, curve)}."
-            notes.append(Note(text, "crack-disputed"))
+            notes.append(
+                Note(f"It counts as a run-out, as given, though {_evidence(found, curve)}.")
+            )
             return None
         text = f"Took the crack to be in {_place(found[0], curve)}, where {found[1]} (crack)."
         notes.append(Note(text, "crack-detected"))
@@ -236,11 +246,12 @@ def _row_of(curve: Curve, crack: Crack) -> int:
     return int(rows.start + (beyond.argmax() if beyond.any() else path.size) - 1)
 
 
-def load_coupon(name: str, entry: CouponEntry, specimen: Specimen, path: Path | None) -> Coupon:
+def load_coupon(
+    name: str, entry: CouponEntry, specimen: Specimen, record: Record | None, modulus: float
+) -> Coupon:
     with located(f"coupon '{name}'"):
-        record = read_record(path, entry.choices, entry.sheet) if path else None
         with located(f"specimen '{entry.specimen}'" if entry.specimen else "its specimen"):
-            shape = _shape(specimen, entry, record)
+            shape = shape_of(specimen, entry, record)
         if isinstance(shape, Smooth):
             if record is None or entry.edge == "gas-cut" or entry.use == ["fracture"]:
                 raise InputError(
@@ -249,10 +260,10 @@ def load_coupon(name: str, entry: CouponEntry, specimen: Specimen, path: Path | 
                 )
         elif entry.use == ["hardening"] and (record is None or entry.edge == "gas-cut"):
             raise InputError("only a machined coupon with a file can be used for hardening.")
-    return Coupon(name, entry, specimen.shape, shape, record)
+    return Coupon(name, entry, specimen.shape, shape, record, modulus, voice())
 
 
-def _shape(specimen: Specimen, entry: CouponEntry, record: Record | None) -> Shape:
+def shape_of(specimen: Specimen, entry: CouponEntry, record: Record | None) -> Shape:
     kind = SHAPES[specimen.shape]
     given = specimen.model_dump(exclude_none=True, exclude={"shape"})
     given |= entry.dimensions.model_dump(exclude_none=True)

@@ -13,6 +13,7 @@ from calibrate.coupons.traverse import read_pairs, read_traverse
 from calibrate.errors import located
 from calibrate.fracture.hardness import PUBLISHED, find_layer, fit_correlation
 from calibrate.runtime.arrays import BoolArray
+from calibrate.tables.source import Source, source_of
 
 
 @dataclass(frozen=True)
@@ -22,15 +23,16 @@ class Edge:
 
 
 def read_hardness(
-    path: Path, pairs: Path | None = None, depth: float | None = None
+    source: Source, pairs: Source | None = None, depth: float | None = None
 ) -> HardnessResult:
-    traverse, correlation = read_traverse(path), PUBLISHED
+    traverse, correlation = read_traverse(source), PUBLISHED
     if pairs:
         measured = read_pairs(pairs)
-        with located(str(pairs)):
+        with located(pairs.place):
             correlation = fit_correlation(*measured, f"{measured[0].size} pairs in {pairs.name}")
-    with located(str(path)):
+    with located(source.place):
         layer = find_layer(traverse, correlation, depth)
+    notes = layer.notes + traverse.notes
 
     def points(chosen: BoolArray) -> list[tuple[float, float]]:
         return list(zip(traverse.distance[chosen], traverse.vickers[chosen], strict=True))
@@ -46,17 +48,23 @@ def read_hardness(
         source=correlation.source,
         indents=points(~layer.failed),
         failed_indents=points(layer.failed & np.isfinite(traverse.vickers)),
-        notes=[note.text for note in layer.notes if not note.warning],
-        warnings=[note.text for note in layer.notes if note.warning],
+        notes=[note.text for note in notes if not note.warning],
+        warnings=[note.text for note in notes if note.warning],
     )
 
 
 def read_edge(table: GasCut, find: Callable[[str], Path]) -> Edge:
     if not table.hardness:
-        return Edge(GasCutConstants.model_validate(table.model_dump(exclude_none=True)), None)
+        return Edge(
+            GasCutConstants.model_validate(
+                table.model_dump(exclude_none=True, exclude={"columns", "sheet"})
+            ),
+            None,
+        )
     with located("gas_cut"):
-        pairs = find(table.correlation) if table.correlation else None
-        found = read_hardness(find(table.hardness), pairs, table.depth)
+        pairs = Source(find(table.correlation)) if table.correlation else None
+        source = source_of(find(table.hardness), table.model_dump()["columns"], table.sheet)
+        found = read_hardness(source, pairs, table.depth)
     status = {"yield_stress": "a rough estimate from hardness"}
     constants = GasCutConstants(
         yield_stress=found.yield_stress,

@@ -1,6 +1,7 @@
 """The hardening fit of a campaign, as a section of its parameters."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -28,7 +29,7 @@ _CONSTANTS = {"law", "E", "poisson", "sigma0", "Q", "b", "D", "a", "C", "gamma"}
 def run_hardening(campaign: LoadedCampaign, seed: int, work: Work) -> HardeningFit | None:
     """None if there is no curve and no need of one, because every constant is fixed."""
     targets = [coupon.target() for coupon in campaign.coupons if coupon.fits_hardening]
-    settings = campaign.settings
+    settings = _settings(campaign)
     if targets:
         return fit_hardening(targets, settings, seed, work)
     if set(settings.names) - set(settings.fixed):
@@ -39,10 +40,20 @@ def run_hardening(campaign: LoadedCampaign, seed: int, work: Work) -> HardeningF
     return None
 
 
+def _settings(campaign: LoadedCampaign) -> Settings:
+    """Flow curves have no elastic strain of their own, so they alone cannot give E."""
+    settings, coupons = campaign.settings, [c for c in campaign.coupons if c.fits_hardening]
+    if not coupons or not all(c.test.cleaned and c.test.cleaned.flow for c in coupons):
+        return settings
+    bounds = {name: ends for name, ends in settings.bounds.items() if name != "E"}
+    return replace(settings, fixed={"E": coupons[0].modulus, **settings.fixed}, bounds=bounds)
+
+
 def hardening_section(
-    fit: HardeningFit | None, settings: Settings
+    fit: HardeningFit | None, campaign: LoadedCampaign
 ) -> tuple[HardeningConstants, list[Caution]]:
     """The constants with their backstresses sorted by falling gamma, and the warnings."""
+    settings = _settings(campaign)
     law = fit.law if fit else settings.law(settings.fixed)
     order = np.argsort(np.negative(law.gamma), kind="stable").tolist()
     renamed = {
@@ -75,6 +86,10 @@ def hardening_section(
             ),
         }
         cautions += _cautions(fit, status)
+    if "E" in settings.fixed and "E" not in campaign.settings.fixed:
+        status["E"] = "assumed"
+        text = f"Curves of plastic strain do not show E, so it is taken as {law.E:,.0f} MPa."
+        cautions.append(caution("modulus-assumed", text))
     with located("the hardening constants are unusable, so check fixed and bounds"):
         return validated(HardeningConstants, section | {"status": status}), cautions
 

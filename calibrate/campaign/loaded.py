@@ -10,12 +10,14 @@ from typing import Any
 from calibrate.campaign.coupon import Coupon, load_coupon
 from calibrate.campaign.documents import read_toml, validated
 from calibrate.campaign.edge import Edge, read_edge
-from calibrate.campaign.schema import CampaignFile, Specimen, check_modulus
+from calibrate.campaign.schema import CampaignFile, CouponEntry, Specimen, check_modulus
+from calibrate.coupons.record import Reader, read_record
 from calibrate.errors import InputError, located, suggestion
 from calibrate.fracture.models import MODELS, SPREADS
 from calibrate.hardening.space import Settings
-from calibrate.plasticity.law import UPDATED
-from calibrate.runtime.files import safe_name
+from calibrate.plasticity.law import STEEL_MODULUS, UPDATED
+from calibrate.runtime.advice import CAMPAIGN, speaking
+from calibrate.runtime.files import default_name, safe_name
 from calibrate.runtime.folder import checksum
 
 
@@ -71,30 +73,53 @@ class LoadedCampaign:
             (fracture if name in of_fracture else hardening)["fixed"][name] = value
             hardening["bounds"].pop(name, None)
         data = dict(self.file) | {"hardening": hardening, "fracture": fracture}
-        return replace(self, file=validated(CampaignFile, data))
+        file = validated(CampaignFile, data)
+        modulus = _modulus(file)
+        coupons = [c if c.modulus == modulus else replace(c, modulus=modulus) for c in self.coupons]
+        changed = replace(self, file=file, coupons=coupons)
+        _ = changed.settings  # so that a wrong one is refused before any coupon is judged by it
+        return changed
+
+
+def _modulus(file: CampaignFile) -> float:
+    """What the coupons are checked against."""
+    given = file.material.E if "E" not in file.hardening.bounds else None
+    return file.hardening.fixed.get("E") or given or STEEL_MODULUS
 
 
 def load_campaign(path: Path, within: Path | None = None) -> LoadedCampaign:
     data = read_toml(path)
-    with located(str(path)):
+    with located(str(path)), speaking(CAMPAIGN):
         return load_tables(data, path.parent, within, path)
 
 
-def load_smooth_files(paths: Sequence[Path], within: Path | None = None) -> LoadedCampaign:
-    """A campaign of smooth coupons with no campaign file."""
-    stems = [path.stem.casefold() for path in paths]
-    coupons = [
-        {"file": str(path), "name": path.stem if stems.count(stem) == 1 else f"{path.stem}-{i}"}
-        for i, (path, stem) in enumerate(zip(paths, stems, strict=True), 1)
-    ]
-    return load_tables({"coupons": coupons}, within or Path(), within)
+def load_smooth_files(
+    paths: Sequence[Path], settings: Mapping[str, Any], within: Path | None = None
+) -> LoadedCampaign:
+    """A campaign with no campaign file: a smooth coupon with these `settings` for each test."""
+    stems, folder = [path.stem.casefold() for path in paths], within or Path()
+    reader, coupons = Reader(keep=len(paths)), []
+    for i, (path, stem) in enumerate(zip(paths, stems, strict=True), 1):
+        name = path.stem if stems.count(stem) == 1 else f"{path.stem}-{i}"
+        entry, count = validated(CouponEntry, {"file": str(path), **settings}), 1
+        if entry.test is None and not entry.picks_lines:
+            count = len(reader.tests(entry.source(_resolve(str(path), folder, within))))
+        for test in range(1, count + 1) if count > 1 else [entry.test]:
+            own = {"file": str(path), "name": default_name(name, test), **settings}
+            coupons.append(own | ({"test": test} if test else {}))
+    return load_tables({"coupons": coupons}, folder, within, reader=reader)
 
 
 def load_tables(
-    data: dict[str, Any], folder: Path, within: Path | None = None, path: Path | None = None
+    data: dict[str, Any],
+    folder: Path,
+    within: Path | None = None,
+    path: Path | None = None,
+    reader: Reader | None = None,
 ) -> LoadedCampaign:
     """A campaign from the content of its file. With `within`, no path may lead out of that folder."""
     file = validated(CampaignFile, data)
+    reader = reader or Reader(keep=1)
     sources = {path.name: path} if path else {}
 
     def find(name: str) -> Path:
@@ -107,15 +132,20 @@ def load_tables(
 
     coupons: dict[str, Coupon] = {}
     for entry in file.coupons:
-        name = entry.name or PureWindowsPath(entry.file or "").stem or "coupon"
+        stem = PureWindowsPath(entry.file or "").stem or "coupon"
+        name = entry.name or default_name(stem, entry.test)
         with located(f"coupon '{name}'"):
             # Each coupon names files, and Windows ignores case.
             key = safe_name(name).casefold()
             if key in coupons:
                 raise InputError("another coupon has this name. Give each its own with name.")
-            specimen, source = _specimen(file, entry.specimen), entry.file
-            location = None if source is None else find(source)
-        coupons[key] = load_coupon(name, file.with_defaults(entry), specimen, location)
+            specimen, record = _specimen(file, entry.specimen), None
+            if entry.file is not None:
+                source = entry.source(find(entry.file))
+                record = read_record(source, reader.tests(source, entry.picks_lines))
+        coupons[key] = load_coupon(
+            name, file.with_defaults(entry), specimen, record, _modulus(file)
+        )
     edge = read_edge(file.gas_cut, find) if file.gas_cut else None
     checksums = {name: checksum(source) for name, source in sources.items()}
     campaign = LoadedCampaign(

@@ -18,7 +18,6 @@ from calibrate.campaign.strengths import odd_strengths
 from calibrate.campaign.summaries import coupon_result, rounded
 from calibrate.errors import InputError
 from calibrate.fracture.case import Steel
-from calibrate.plasticity.law import STEEL_MODULUS
 from calibrate.runtime.arrays import FloatArray
 from calibrate.runtime.cache import key_of
 from calibrate.runtime.work import Work
@@ -27,15 +26,14 @@ POOR_FIT = 10.0  # % of error in one coupon
 _LIBRARIES = ("numpy", "scipy", "numba", "pyswarms", "statsmodels")
 
 
-def describe_coupon(campaign: LoadedCampaign, coupon: Coupon) -> CouponResult:
-    modulus = campaign.settings.fixed.get("E", STEEL_MODULUS)
-    return coupon_result(coupon, check_coupon(coupon, modulus))
+def describe_coupon(coupon: Coupon) -> CouponResult:
+    return coupon_result(coupon, check_coupon(coupon))
 
 
 def check_campaign(campaign: LoadedCampaign) -> list[CouponResult]:
     """All that can be said of each coupon without a fit. Raises what would stop one."""
     check_edges(campaign.coupons, campaign.edge.constants if campaign.edge else None)
-    results = [describe_coupon(campaign, coupon) for coupon in campaign.coupons]
+    results = [describe_coupon(coupon) for coupon in campaign.coupons]
     for coupon in campaign.coupons:
         if coupon.fits_fracture:
             coupon.observation()
@@ -52,6 +50,7 @@ def run(
         "result",
         campaign.checksums,
         campaign.file.model_dump_json(exclude_unset=True),
+        campaign.coupons[0].voice,
         seed,
         given and given.to_json(),
     )
@@ -74,7 +73,7 @@ def _run(
     inherited = []
     if given is None:
         fit = run_hardening(campaign, seed, work)
-        hardening, cautions = hardening_section(fit, campaign.settings)
+        hardening, cautions = hardening_section(fit, campaign)
         if fit:
             simulated = {t.name: s for t, s in zip(fit.problem.targets, fit.simulated, strict=True)}
     else:

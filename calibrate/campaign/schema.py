@@ -9,7 +9,7 @@ from calibrate.errors import suggestion
 from calibrate.fracture.models import DISPERSION, MODELS, SCALE, SPREADS
 from calibrate.plasticity.law import MAX_BACKSTRESSES, PLAIN, UPDATED
 from calibrate.specimens.shapes import SHAPES
-from calibrate.tables.columns import ColumnChoice
+from calibrate.tables.source import Data, Source, source_of
 
 MAX_COUPONS = 1000
 MAX_EXCURSIONS = 1000  # of a notched coupon
@@ -92,8 +92,21 @@ class Fracture(_Table):
         return self
 
 
+class ColumnEntry(_Table):
+    column: int | str
+    unit: str | None = None
+    scale: Number = 1.0
+
+    @model_validator(mode="before")
+    @classmethod
+    def _short_form(cls, entry: Any) -> Any:
+        return entry if isinstance(entry, dict) else {"column": entry}
+
+
 class GasCut(_Table):
     hardness: str | None = None
+    sheet: str | None = None  # of the traverse, as are the columns
+    columns: dict[str, ColumnEntry] = {}
     correlation: str | None = None
     yield_stress: Annotated[Number, Field(ge=100, le=4000)] | None = None
     depth: Positive | None = None
@@ -132,20 +145,11 @@ class CrackEntry(_Table):
     displacement: Number
 
 
-class ColumnEntry(_Table):
-    column: int | str
-    unit: str | None = None
-
-    @model_validator(mode="before")
-    @classmethod
-    def _short_form(cls, entry: Any) -> Any:
-        return entry if isinstance(entry, dict) else {"column": entry}
-
-
 class CouponEntry(_Table):
     name: Name | None = None
     file: str | None = None
     sheet: str | None = None
+    test: Annotated[int, Field(ge=1, strict=True)] | None = None
     protocol: Annotated[list[Number], Field(max_length=MAX_EXCURSIONS)] | None = None
     specimen: str | None = None
     dimensions: Dimensions = Dimensions()
@@ -176,9 +180,15 @@ class CouponEntry(_Table):
             raise ValueError("protocol needs a displacement other than zero.")
         return self
 
+    def source(self, data: Data) -> Source:
+        return source_of(
+            data, self.model_dump(include={"columns"})["columns"], self.sheet, self.test
+        )
+
     @property
-    def choices(self) -> dict[str, ColumnChoice]:
-        return {role: ColumnChoice(each.column, each.unit) for role, each in self.columns.items()}
+    def picks_lines(self) -> bool:
+        """Then those lines are the test, wherever others start in the file."""
+        return bool(self.clean.lines) and self.test is None
 
     @property
     def states_crack(self) -> bool:

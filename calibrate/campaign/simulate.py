@@ -1,7 +1,5 @@
 """Simulate each coupon of a campaign with given constants."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
@@ -11,7 +9,7 @@ from calibrate.campaign.fracture_stage import check_edges, steel_of
 from calibrate.campaign.loaded import LoadedCampaign
 from calibrate.campaign.parameters import ParameterFile
 from calibrate.campaign.schema import MAX_EXCURSIONS
-from calibrate.coupons.curve import MIN_ROWS
+from calibrate.coupons.curve import MIN_ROWS, Curve
 from calibrate.coupons.loading import Loading, trace
 from calibrate.errors import InputError, located
 from calibrate.fracture.case import Steel
@@ -51,7 +49,7 @@ def _table(coupon: Coupon, steel: Steel) -> pd.DataFrame:
     if isinstance(coupon.shape, Smooth):
         return _smooth_table(coupon, coupon.shape, steel.base)
     if coupon.record:
-        with located(coupon.place):
+        with coupon.located():
             displacement = _displacement(coupon, coupon.shape.gauge_length)
         loading, travel = trace(displacement)
         history = simulate_path(coupon, steel, loading)
@@ -88,9 +86,11 @@ def _displacement(coupon: Coupon, gauge_length: float) -> FloatArray:
 
 
 def _smooth_table(coupon: Coupon, shape: Smooth, law: Law) -> pd.DataFrame:
-    with located(coupon.place):
+    with coupon.located():
         raw = coupon.cleaned.raw
-        path = replace(raw, deformation=coupon.cleaned.deformation_at(raw.lines))
+        # A curve that is carried on from the crosshead has rows that the extensometer lacks.
+        lines = np.append(raw.lines, np.setdiff1d(coupon.cleaned.curve.lines, raw.lines))
+        path = Curve(raw.kind, coupon.cleaned.deformation_at(lines), np.zeros(lines.size), lines)
         strain = path.as_true().deformation
     stress, peeq = (row[0] for row in uniaxial(pack(law), strain))
     columns = {}

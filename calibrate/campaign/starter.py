@@ -5,25 +5,14 @@ import re
 from pathlib import Path
 
 from calibrate.campaign.inspection import Findings, inspect_file
-from calibrate.campaign.schema import MAX_COUPONS
+from calibrate.campaign.schema import MAX_COUPONS, CouponEntry
 from calibrate.coupons.crack import stops_in_tension
-from calibrate.coupons.traverse import read_traverse
+from calibrate.coupons.record import Reader
+from calibrate.coupons.traverse import is_traverse, read_traverse
 from calibrate.errors import InputError
-from calibrate.runtime.files import safe_name
-
-_SUFFIXES = {
-    ".csv",
-    ".txt",
-    ".tsv",
-    ".dat",
-    ".tra",
-    ".asc",
-    ".prn",
-    ".raw",
-    ".xlsx",
-    ".xls",
-    ".ods",
-}
+from calibrate.runtime.advice import CAMPAIGN, speaking
+from calibrate.runtime.files import SUFFIXES, default_name, safe_name
+from calibrate.tables.source import Source
 
 _OPENING = """\
 # Made by 'calibrate init'. Lengths are in mm and stresses in MPa.
@@ -63,11 +52,12 @@ def _remark(text: str) -> str:
     return "# " + " ".join(re.sub(r"[\x00-\x1f\x7f]", " ", text).split())
 
 
+@speaking(CAMPAIGN)
 def starter_text(folder: Path) -> str:
     if not folder.is_dir():
         raise InputError(f"{folder}: there is no such folder.")
     files = sorted(
-        p for p in folder.iterdir() if p.suffix.lower() in _SUFFIXES and p.name[0] not in ".~"
+        p for p in folder.iterdir() if p.suffix.lower() in SUFFIXES and p.name[0] not in ".~"
     )
     if len(files) > MAX_COUPONS:
         raise InputError(
@@ -75,20 +65,27 @@ def starter_text(folder: Path) -> str:
         )
     specimens: dict[str, str] = {}
     coupons, traverses, skipped, names = [], [], [], set()
+    reader = Reader(keep=1)
     for path in files:
         try:
-            found = inspect_file(path, {}, None)
-        except InputError as error:
-            if _is_traverse(path):
+            if is_traverse(Source(path)):
+                read_traverse(Source(path))
                 traverses.append(path.name)
-            else:
-                skipped.append(
-                    _remark(f"SKIPPED {str(error).replace(str(path), path.name)}") + "\n"
-                )
+                continue
+            count = len(reader.tests(Source(path)))
+        except InputError as error:
+            skipped.append(_skipped(path, error))
             continue
-        key = safe_name(path.stem).casefold()
-        coupons.append(_coupon(found, specimens, path.name if key in names else None))
-        names.add(key)
+        for test in range(1, count + 1) if count > 1 else [None]:
+            try:
+                found = inspect_file(Source(path, test=test), CouponEntry(file=path.name), reader)
+            except InputError as error:
+                skipped.append(_skipped(path, error))
+                continue
+            key = safe_name(default_name(path.stem, test)).casefold()
+            name = default_name(path.name, test) if key in names else ""
+            coupons.append(_coupon(found, specimens, name))
+            names.add(key)
     if not coupons:
         reason = f" {skipped[0][2:].strip()}" if skipped else ""
         raise InputError(f"{folder}: it holds no test file that can be read.{reason}")
@@ -100,26 +97,24 @@ def starter_text(folder: Path) -> str:
     return "\n".join([*parts, *specimens.values(), *coupons, *skipped])
 
 
-def _is_traverse(path: Path) -> bool:
-    try:
-        read_traverse(path)
-    except InputError:
-        return False
-    return True
+def _skipped(path: Path, error: InputError) -> str:
+    return _remark(f"SKIPPED {str(error).replace(str(path), path.name)}") + "\n"
 
 
-def _coupon(found: Findings, specimens: dict[str, str], name: str | None) -> str:
+def _coupon(found: Findings, specimens: dict[str, str], name: str) -> str:
     record, smooth = found.record, bool(found.cleaned and found.cleaned.curve.kind != "force")
     specimen = "smooth" if smooth else "unknown"
     known = (
         '# Change the shape if these coupons are notched.\n[specimens.smooth]\nshape = "smooth"\n'
     )
     specimens.setdefault(specimen, known if smooth else _UNKNOWN_SPECIMEN)
-    lines = ["[[coupons]]", f"file = {_quoted(record.path.name)}", f'specimen = "{specimen}"']
+    lines = ["[[coupons]]", f"file = {_quoted(record.source.name)}"]
+    lines += [f"test = {record.source.test}"] if record.source.test else []
+    lines.append(f'specimen = "{specimen}"')
     lines += [f"name = {_quoted(name)}"] if name else []
     if record.dimensions:
         sizes = ", ".join(f"{key} = {size:.6g}" for key, size in record.dimensions.items())
-        lines.append(f"dimensions = {{ {sizes} }}  # from the file's preamble")
+        lines.append(f"dimensions = {{ {sizes} }}  # from the file")
     channels = ", ".join(
         f"{role} from '{c.column}'" for role, c in record.channels.items() if role != "time"
     )

@@ -6,12 +6,13 @@ import numpy as np
 
 from calibrate.campaign.coupon import Coupon
 from calibrate.campaign.result import CouponResult, CurveData, DamageMap, GroupResult, Moment
-from calibrate.coupons.curve import Curve, Note
+from calibrate.coupons.curve import Curve
 from calibrate.coupons.loading import Loading
 from calibrate.fracture.case import Case
 from calibrate.fracture.likelihood import probability
 from calibrate.fracture.prediction import Prediction
 from calibrate.runtime.arrays import FloatArray
+from calibrate.runtime.notes import Note
 
 _PLOTTED_ROWS = 3000
 

@@ -64,7 +64,7 @@ class FractureStudy:
         ]
         if not can_fit(campaign, observations):
             return None
-        hardening, _ = hardening_section(run_hardening(campaign, seed, work), campaign.settings)
+        hardening, _ = hardening_section(run_hardening(campaign, seed, work), campaign)
         steel = steel_of(ParameterFile(hardening=hardening))
         return cls(campaign, *simulate_cases(campaign, observations, steel, work))
 

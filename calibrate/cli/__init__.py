@@ -10,6 +10,7 @@ import typer
 
 import calibrate
 from calibrate.cli import fitting, member, tools
+from calibrate.runtime.advice import FLAGS, speaking
 
 _INTERRUPTED = 130  # typer's status after Ctrl-C
 
@@ -63,7 +64,8 @@ def main() -> None:
             # A Windows code page cannot show every coupon's name.
             stream.reconfigure(errors="backslashreplace")
     try:
-        app(prog_name="calibrate")
+        with speaking(FLAGS):
+            app(prog_name="calibrate")
     except calibrate.CalibrateError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)

@@ -8,6 +8,7 @@ import typer
 from typer import Argument, Option
 
 import calibrate
+from calibrate.cli.reading import COUPON, Reading, reads
 
 Sources = Annotated[list[Path], Argument(help="A campaign file, or smooth coupons' files.")]
 Out = Annotated[Path, Option(help="The folder for the results.")]
@@ -36,6 +37,7 @@ def demo(out: Out = Path("results/demo"), seed: Seed = 0, jobs: Jobs = None) -> 
     _show(calibrate.load(calibrate.demo_campaign()).fit(seed=seed, jobs=jobs, out=out), out)
 
 
+@reads(COUPON)
 def run(
     sources: Sources,
     out: Out,
@@ -45,9 +47,11 @@ def run(
     backstresses: Annotated[int | None, Option(help="How many, from 0 to 8.")] = None,
     model: Annotated[str | None, Option(help="swdm, swdfm, vgm, cvgm or ge.")] = None,
     hardening: Annotated[str | None, Option(help="Take the hardening constants from here.")] = None,
+    *,
+    reading: Reading,
 ) -> None:
     """Fit hardening and fracture constants, and write tables, cards and a report."""
-    result = calibrate.load(*_expanded(sources)).fit(
+    result = calibrate.load(*_expanded(sources), **reading).fit(
         seed=seed,
         jobs=jobs,
         law=law,
@@ -59,20 +63,32 @@ def run(
     _show(result, out)
 
 
-def simulate(sources: Sources, parameters: Constants, out: Out, jobs: Jobs = None) -> None:
+@reads(COUPON)
+def simulate(
+    sources: Sources, parameters: Constants, out: Out, jobs: Jobs = None, *, reading: Reading
+) -> None:
     """Simulate each coupon with given constants, and write NAME.csv for each."""
-    tables = calibrate.load(*_expanded(sources)).simulate(parameters, jobs=jobs, out=out)
+    tables = calibrate.load(*_expanded(sources), **reading).simulate(parameters, jobs=jobs, out=out)
     print(f"Wrote {len(tables)} simulated curves to {out}.")
 
 
-def validate(sources: Sources, out: OptionalOut = None, seed: Seed = 0, jobs: Jobs = None) -> None:
+@reads(COUPON)
+def validate(
+    sources: Sources,
+    out: OptionalOut = None,
+    seed: Seed = 0,
+    jobs: Jobs = None,
+    *,
+    reading: Reading,
+) -> None:
     """Leave out one coupon at a time, refit, and predict it."""
-    tables = calibrate.load(*_expanded(sources)).validate(seed=seed, jobs=jobs)
+    tables = calibrate.load(*_expanded(sources), **reading).validate(seed=seed, jobs=jobs)
     print(tables)
     if out:
         tables.save(out)
 
 
+@reads(COUPON)
 def compare(
     sources: Sources,
     law: Annotated[list[str] | None, Option(help="Repeat for several. By default, both.")] = None,
@@ -81,11 +97,13 @@ def compare(
     out: OptionalOut = None,
     seed: Seed = 0,
     jobs: Jobs = None,
+    *,
+    reading: Reading,
 ) -> None:
     """Compare hardening laws, numbers of backstresses and damage models."""
     chosen: dict = {"laws": law, "backstresses": backstresses, "models": model}
     given = {name: values for name, values in chosen.items() if values}
-    tables = calibrate.load(*_expanded(sources)).compare(seed=seed, jobs=jobs, **given)
+    tables = calibrate.load(*_expanded(sources), **reading).compare(seed=seed, jobs=jobs, **given)
     print(tables)
     if out:
         tables.save(out)

@@ -12,6 +12,7 @@ from typer import Argument, Option
 
 import calibrate
 from calibrate.cli.fitting import Constants, Seed
+from calibrate.cli.reading import RECORD, TABLE, Reading, pairs, reads
 from calibrate.cli.tools import AsJson, PlotFile, show
 
 app = typer.Typer(
@@ -23,8 +24,6 @@ app = typer.Typer(
 Size = Annotated[float, Option(help="In mm.")]
 Stress = Annotated[float, Option(help="In MPa.")]
 Modulus = Annotated[float | None, Option("--modulus", help="Young's modulus in MPa.")]
-Columns = Annotated[list[str] | None, Option(help="Such as moment=M1, or 'force=2 [kN]'.")]
-Sheet = Annotated[str | None, Option(help="The sheet of a workbook.")]
 Version = Annotated[str, Option(help="M3, M5 or M6.")]
 Surface = Annotated[str, Option(help="minagawa or petersson-popov.")]
 Steps = Annotated[str | None, Option(help="Amplitudes and cycles, such as '0.5%x2, 2%x10'.")]
@@ -40,6 +39,7 @@ def _command(options: Callable[..., dict[str, Any]]) -> None:
     @wraps(options)
     def run(as_json: bool, plot: Path | None, out: Path | None, **typed: Any) -> None:
         given = {name: value for name, value in options(**typed).items() if value is not None}
+        given |= given.pop("reading", {})
         files = [f for v in typed.values() for f in (v if isinstance(v, list) else [v])]
         if out and any(isinstance(f, str | Path) and _same(Path(f), out) for f in files):
             raise calibrate.InputError(f"{out}: this is an input. Choose another name for --out.")
@@ -63,10 +63,6 @@ def _same(first: Path, second: Path) -> bool:
         return False
 
 
-def _pairs(texts: list[str] | None) -> dict[str, str]:
-    return {name.strip(): value for name, _, value in (t.partition("=") for t in texts or [])}
-
-
 def _numbers(option: str, text: str) -> list[float]:
     try:
         return [float(part) for part in text.split(",")]
@@ -76,11 +72,8 @@ def _numbers(option: str, text: str) -> list[float]:
         ) from None
 
 
-def _with_columns(typed: dict[str, Any]) -> dict[str, Any]:
-    return typed | {"column": None, "columns": _pairs(typed["column"])}
-
-
 @_command
+@reads(RECORD)
 def cycles(
     record: Annotated[Path, Argument(help="Moment and rotation, or force and displacement.")],
     strength: Annotated[float, Option(help="The plastic moment in N mm, or yield force in N.")],
@@ -88,11 +81,11 @@ def cycles(
         float | None, Option(help="In rad or mm. By default, from the record's stiffness.")
     ] = None,
     fracture_cycle: Annotated[int | None, Option(help="The cycle in which it broke.")] = None,
-    column: Columns = None,
-    sheet: Sheet = None,
+    *,
+    reading: Reading,
 ) -> dict[str, Any]:
     """Count cycles, plastic deformation and energy in a measured record."""
-    return _with_columns(locals())
+    return locals()
 
 
 @_command
@@ -129,12 +122,13 @@ def tube(
 ) -> dict[str, Any]:
     """Find the buckling, the crack and the hysteresis of a circular hollow brace."""
     typed = dict(locals())
-    values = {name: _numbers(name, text) for name, text in _pairs(constant).items()}
+    values = {name: _numbers(name, text) for name, text in pairs("--constant", constant).items()}
     constants = {name: found[0] if len(found) == 1 else found for name, found in values.items()}
     return typed | {"constant": None, "constants": constants}
 
 
 @_command
+@reads(RECORD)
 def fit_tube(
     record: Annotated[Path, Argument(help="Force and displacement, with tension positive.")],
     diameter: Size,
@@ -144,11 +138,11 @@ def fit_tube(
     E: Modulus = None,
     model: Version = "M6",
     seed: Seed = 0,
-    column: Columns = None,
-    sheet: Sheet = None,
+    *,
+    reading: Reading,
 ) -> dict[str, Any]:
     """Fit the Shibata-Wakabayashi hysteresis to a brace's record."""
-    return _with_columns(locals())
+    return locals()
 
 
 @_command
@@ -163,6 +157,7 @@ def pier(
 
 
 @_command
+@reads(RECORD)
 def beam(
     section: Annotated[str, Argument(help="Such as H-350x100x6x9.")],
     length: Size,
@@ -174,35 +169,42 @@ def beam(
     stiffened: Annotated[bool, Option("--stiffened", help="It cannot buckle locally.")] = False,
     protocol: Steps = None,
     record: Annotated[Path | None, Option(help="Moment and rotation, for rainflow.")] = None,
-    column: Columns = None,
+    *,
+    reading: Reading,
 ) -> dict[str, Any]:
     """Find a welded I-beam's indices, fracture mode and Miner's sums."""
-    return _with_columns(locals())
+    return locals()
 
 
 @_command
+@reads(TABLE)
 def fit_beam(
     tests: Annotated[Path, Argument(help="A table of amplitude, and cycles or eta.")],
     survival: Annotated[float, Option(help="The share that outlives the lower bound.")] = 0.95,
     at: Annotated[float | None, Option(help="Give the life at this amplitude.")] = None,
+    *,
+    reading: Reading,
 ) -> dict[str, Any]:
     """Fit a life curve with a lower bound to your own beam tests."""
     return locals()
 
 
 @_command
+@reads(RECORD)
 def surfaces(
     tension: Annotated[Path, Argument(help="A tension test, as stress and strain.")],
     reversals: Annotated[list[Path], Argument(help="Tests with one reversal each.")],
     model: Surface = "minagawa",
     E: Modulus = None,
-    column: Columns = None,
+    *,
+    reading: Reading,
 ) -> dict[str, Any]:
     """Identify a multi-surface law."""
-    return _with_columns(locals())
+    return locals()
 
 
 @_command
+@reads(TABLE)
 def section(
     shape: Annotated[str, Argument(help="Such as H-125x125x6.5x9, or R-200x100.")],
     curvature: Annotated[str, Option(help="The targets in 1/mm, such as 1e-4,-1e-4,2e-4.")],
@@ -219,9 +221,11 @@ def section(
     axial_force: Annotated[float, Option(help="In N, with tension positive.")] = 0.0,
     residual_stress: Annotated[float, Option(help="The flange tips' compression, in MPa.")] = 0.0,
     axis: Annotated[str, Option(help="strong or weak.")] = "strong",
+    *,
+    reading: Reading,
 ) -> dict[str, Any]:
     """Find a section's moment along a path of curvature."""
-    typed = locals() | dict.fromkeys(("parameters", "yield_stress", "test", "model"))
+    typed = locals() | dict.fromkeys(("parameters", "yield_stress", "test", "model", "reading"))
     steels: list[Any] = [
         each for each in (parameters, yield_stress, test or None) if each is not None
     ]
@@ -230,7 +234,7 @@ def section(
     if test:
         from calibrate import member
 
-        steels, typed["E"] = [member.surfaces(test[0], test[1:], model=model, E=E)], None
+        steels, typed["E"] = [member.surfaces(test[0], test[1:], model=model, E=E, **reading)], None
     return typed | {"steel": steels[0], "curvature": _numbers("--curvature", curvature)}
 
 

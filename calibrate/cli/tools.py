@@ -9,6 +9,7 @@ from typer import Argument, Option
 
 import calibrate
 from calibrate.cli.fitting import Constants
+from calibrate.cli.reading import COUPON, TABLE, Reading, reads
 
 AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
 PlotFile = Annotated[Path | None, Option(help="Also draw it into this .png, .svg or .pdf.")]
@@ -22,22 +23,16 @@ def show(found: Any, as_json: bool, plot: Path | None) -> None:
     print(json.dumps(found.to_dict(), indent=2, allow_nan=False) if as_json else found)
 
 
+@reads(COUPON)
 def inspect(
     file: Annotated[Path, Argument(help="A testing machine's export.")],
     as_json: AsJson = False,
     plot: PlotFile = None,
-    column: Annotated[
-        list[str] | None, Option(help="Such as force=Kraft, or 'force=2 [kN]'.")
-    ] = None,
-    sheet: Annotated[str | None, Option(help="The sheet of a workbook.")] = None,
+    *,
+    reading: Reading,
 ) -> None:
     """Show what is understood of a test file, and its tensile or cyclic measures."""
-    pairs = [text.partition("=") for text in column or []]
-    show(
-        calibrate.inspect(file, columns={role: name for role, _, name in pairs}, sheet=sheet),
-        as_json,
-        plot,
-    )
+    show(calibrate.inspect(file, **reading), as_json, plot)
 
 
 def init(folder: Annotated[Path, Argument(help="A folder of exports.")]) -> None:
@@ -90,6 +85,7 @@ def export(
         sys.stdout.buffer.write(content)
 
 
+@reads(TABLE)
 def assess(
     history: Annotated[Path, Argument(help="peeq with triaxiality and lode, or with s11 to s23.")],
     parameters: Constants,
@@ -102,14 +98,17 @@ def assess(
         bool, Option("--gas-cut", help="Every point is in the gas-cut layer.")
     ] = False,
     local: Annotated[bool, Option("--local", help="Ge's model without its average.")] = False,
+    *,
+    reading: Reading,
 ) -> None:
     """Turn the histories of your own FE run into damage and crack probability."""
-    found = calibrate.assess(history, parameters, gas_cut=gas_cut, local=local)
+    found = calibrate.assess(history, parameters, gas_cut=gas_cut, local=local, **reading)
     if out:
         found.save(out)
     show(found, as_json, plot)
 
 
+@reads(TABLE)
 def hardness(
     file: Annotated[Path, Argument(help="A traverse: distance and HV.")],
     correlation: Annotated[
@@ -120,18 +119,23 @@ def hardness(
     ] = None,
     as_json: AsJson = False,
     plot: PlotFile = None,
+    *,
+    reading: Reading,
 ) -> None:
     """Find the hardened depth of a cut edge, and estimate its yield stress."""
-    show(calibrate.hardness(file, correlation=correlation, depth=depth), as_json, plot)
+    show(calibrate.hardness(file, correlation=correlation, depth=depth, **reading), as_json, plot)
 
 
+@reads(TABLE)
 def fatigue(
     file: Annotated[Path, Argument(help="A table of strain amplitude, cycles and run-out.")],
     as_json: AsJson = False,
     plot: PlotFile = None,
+    *,
+    reading: Reading,
 ) -> None:
     """Fit a Coffin-Manson curve, with run-outs."""
-    show(calibrate.fatigue(file), as_json, plot)
+    show(calibrate.fatigue(file, **reading), as_json, plot)
 
 
 def serve(

@@ -1,1 +1,1 @@
-"""A lab file in, a clean record out: text, columns, units, excursions, crack."""
+"""A table in, a clean curve out: channels, excursions, properties, crack."""

@@ -23,6 +23,7 @@ def detect_crack(curve: Curve, broke: bool) -> tuple[Crack, str] | None:
     """The first crack and the evidence for it, or None for a run-out."""
     corners = (0.0, *curve.targets)
     pulls: list[tuple[FloatArray, FloatArray, float]] = []
+    usual_drop = 0.0  # the largest that a later pull made good
     for number, rows in enumerate(curve.excursions, 1):
         if corners[number] < corners[number - 1]:
             continue
@@ -32,13 +33,16 @@ def detect_crack(curve: Curve, broke: bool) -> tuple[Crack, str] | None:
         knee = _knee(x, y, broke and last)
         # A yield drop or a pause is made good later; a crack is not.
         later = curve.load[rows.stop :].max(initial=UNDER_LOAD * curve.peak)
-        if knee is not None and y[knee] > later:
+        drop = 0.0 if knee is None else float(y[knee] - y[knee:].min())
+        if knee is not None and y[knee] > later and (drop > 1.2 * usual_drop or (broke and last)):
             return Crack(number, float(x[knee])), "the load drops sharply"
+        usual_drop = max(usual_drop, drop)
         pulls.append((x, y, float(y[0])))
         if _has_lost_its_peak(pulls):
             return Crack(number, float(x[-1])), "the peak load falls away"
-    if broke:
-        return Crack(len(corners) - 1, corners[-1]), "the coupon breaks"
+    rising = np.flatnonzero(np.diff(corners) > 0) + 1
+    if broke and rising.size:
+        return Crack(int(rising[-1]), corners[rising[-1]]), "the coupon breaks"
     return None
 
 

@@ -1,4 +1,4 @@
-"""The elastic line of a curve's first loading."""
+"""The elastic line of a curve."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -7,8 +7,13 @@ import numpy as np
 
 from calibrate.coupons.curve import Curve
 
+# Measured over expected stiffness, either way: what draws a warning, and what cannot be steel.
+ODD, IMPOSSIBLE = 1.25, 3.0
+
 # Shares of the peak load. The first is the usual one; the others serve early yield and long toes.
 _WINDOWS = [(0.1, 0.4), (0.02, 0.2), (0.25, 0.5), (0.4, 0.65)]
+_FLAT = 0.04  # of the peak: a load that stays this near its first reading has not begun to rise
+_FEW = 12  # rows below a window: with so few, it may lie past yield with no sign of that
 
 
 class ElasticLine(NamedTuple):
@@ -18,12 +23,19 @@ class ElasticLine(NamedTuple):
     offset: float
     first_row: int
     rough: bool  # too few rows lie in the elastic range, so the slope may be far too low
+    error: float = 0.0  # the slope's standard error, as a share of it
+
+
+def loading_start(curve: Curve) -> int:
+    """The last row before the load begins to rise, where it rests for some rows first."""
+    row = int(np.argmax(np.abs(curve.load - curve.load[0]) > _FLAT * curve.peak)) - 1
+    return row if row > 2 and abs(curve.load[0]) < 0.25 * curve.peak else 0
 
 
 def elastic_line(curve: Curve) -> ElasticLine:
-    """Fit the deformation against the load, since the deformation is the noisier of the two."""
+    """Of the first loading. The deformation is fitted against the load, since it is the noisier."""
     x, y = curve.deformation, curve.load
-    best = None
+    best, secant = None, _secant(curve)
     for low, high in _WINDOWS:
         end = int(np.argmax(np.abs(y) > high * curve.peak))
         below = np.flatnonzero(y[:end] * np.sign(y[end]) < low * curve.peak)
@@ -33,38 +45,42 @@ def elastic_line(curve: Curve) -> ElasticLine:
         compliance, offset = np.polyfit(y[start:end], x[start:end], 1)
         scatter = np.std(x[start:end] - compliance * y[start:end])
         error = scatter / (np.std(y[start:end]) * np.sqrt(end - start - 2))
-        # A later window must be clearly steeper, or noise would always pick the steepest.
         clear = abs(compliance) > max(5 * error, 1e-9 * np.ptp(x) / curve.peak)
-        if clear and (best is None or abs(compliance) + 2 * error < 0.9 / abs(best.slope)):
-            best = ElasticLine(float(1 / compliance), float(offset), start, rough=False)
-    if best:
-        return best
+        yielded = start - secant.first_row < _FEW and abs(compliance * secant.slope) > ODD
+        # A later window must be clearly steeper, or noise would always pick the steepest.
+        steeper = best is None or abs(compliance) + 2 * error < 0.9 / abs(best.slope)
+        if clear and steeper and not yielded:
+            share = float(error / abs(compliance))
+            best = ElasticLine(float(1 / compliance), float(offset), start, False, share)
+    return best or secant
 
-    far = (np.abs(y - y[0]) > 0.25 * curve.peak) & (x != x[0])
+
+def _secant(curve: Curve) -> ElasticLine:
+    """To the first row well under load. It is sound if another row lies on it too."""
+    start = loading_start(curve)
+    x, y = curve.deformation[start:], curve.load[start:]
+    if abs(y[0]) > 0.25 * curve.peak and abs(x[0]) > 1e-3 * np.ptp(x):
+        return ElasticLine(float(y[0] / x[0]), 0.0, 0, rough=True)  # it starts at yield
+    far = (np.abs(y - y[0]) > 0.2 * curve.peak) & (x != x[0])
     end = int(np.argmax(far)) if far.any() else int(np.abs(x - x[0]).argmax())
-    unloaded = abs(y[0]) < 0.25 * curve.peak or x[0] == 0
-    slope = (y[end] - y[0]) / (x[end] - x[0]) if unloaded else y[0] / x[0]
-    slope = slope or curve.peak / np.ptp(x)
-    return ElasticLine(float(slope), float(x[0] - y[0] / slope), 0, rough=True)
+    slope = (y[end] - y[0]) / (x[end] - x[0]) if end else 0.0
+    slope = slope or curve.peak / np.ptp(curve.deformation)
+    rise, run = y[1 : end + 2] - y[0], x[1 : end + 2] - x[0]
+    on_it = (np.abs(rise - slope * run) < 0.03 * np.abs(rise)) & (np.abs(rise) > 0.05 * curve.peak)
+    rough = np.unique(rise[on_it]).size < 2 or end > _FEW
+    return ElasticLine(float(slope), float(x[0] - y[0] / slope), start, bool(rough))
 
 
-def stiffness(curve: Curve) -> tuple[float, bool]:
-    """The steeper of the first loading and the first unloading, and whether it is rough."""
+def stiffness(curve: Curve) -> ElasticLine:
+    """The one elastic line of a test. Cycles give a second chance at it, in their first unloading."""
     line = elastic_line(curve)
-    if len(curve.excursions) < 2:
-        return line.slope, line.rough
+    if len(curve.excursions) < 2 or (curve.is_pull and not line.rough):
+        return line
     back = curve[curve.excursions[1]]
     moved = replace(
         back, deformation=back.deformation - back.deformation[0], load=back.load - back.load[0]
     )
-    unloading = elastic_line(moved)
-    return max(
-        line.slope, 0 if unloading.rough else unloading.slope
-    ), line.rough and unloading.rough
-
-
-def first_secant(curve: Curve) -> float:
-    """The slope over the first tenth of the load, which sparse rows still catch before yield."""
-    end = int(np.argmax(np.abs(curve.load - curve.load[0]) > 0.1 * curve.peak))
-    change = curve.deformation[end] - curve.deformation[0]
-    return float((curve.load[end] - curve.load[0]) / change) if change else 0.0
+    unloading = elastic_line(moved) if moved.peak and np.ptp(moved.deformation) else line
+    if unloading.rough or unloading.slope < line.slope:
+        return line
+    return unloading._replace(offset=line.offset, first_row=line.first_row)

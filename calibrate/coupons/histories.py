@@ -4,14 +4,20 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
 
 from calibrate.errors import InputError, located
 from calibrate.runtime.arrays import BoolArray, FloatArray, IntArray
-from calibrate.tables.table import numbers_of, stream_table
-from calibrate.tables.units import parse_unit, split_unit
+from calibrate.tables.cells import numbers_of
+from calibrate.tables.columns import Claim, Columns, Roles
+from calibrate.tables.layout import Header
+from calibrate.tables.reading import stream_table
+from calibrate.tables.source import Source
+from calibrate.tables.units import USUAL_UNITS
+from calibrate.tables.vocabulary import is_only
 
 MAX_BYTES = 3_000_000_000
 MAX_ROWS = 20_000_000
@@ -74,46 +80,51 @@ def invariants(stress: FloatArray) -> tuple[FloatArray, FloatArray]:
     return mean / mises, np.clip(13.5 * third / mises**3, -1, 1)
 
 
-def read_histories(source: Path | pd.DataFrame) -> PointHistories:
-    if isinstance(source, pd.DataFrame):
-        headers = [(str(label), ".") for label in source.columns]
-        frame = source.set_axis(range(len(headers)), axis=1).set_axis(range(1, len(source) + 1))
-        return _collect(
-            headers, (frame[i : i + 200_000] for i in range(0, len(frame), 200_000)), "row"
-        )
-    with located(str(source)), stream_table(source, MAX_BYTES) as (layout, chunks):
-        return _collect(
-            [(header.label, header.decimal) for header in layout.headers], chunks, "line"
-        )
+class HistoryRoles(Roles):
+    """Solvers name their output by codes, so a name counts only as a whole."""
 
+    quantities: ClassVar = (
+        dict.fromkeys(_NAMES, "")
+        | dict.fromkeys(_COMPONENTS, "stress")
+        | dict.fromkeys("xyz", "displacement")
+        | {"peeq": "strain", "time": "time"}
+    )
+    needs = (("peeq",), ("triaxiality", "s11"))
+    any_unit = (*_COMPONENTS, "time")  # only the ratios of stresses count
 
-def _roles(labels: list[str]) -> dict[str, tuple[int, float]]:
-    """The column of each role, and its factor."""
-    roles: dict[str, tuple[int, float]] = {}
-    for index, label in enumerate(labels):
-        name, unit_text = split_unit(label)
-        key = re.sub(r"[^a-z0-9]", "", name.lower())
+    def claim(self, header: Header) -> Claim | None:
+        key = re.sub(r"[^a-z0-9]", "", header.name.lower())
         role = next((role for role, pattern in _NAMES.items() if re.fullmatch(pattern, key)), None)
-        if role in roles:
-            raise InputError(
-                f"'{labels[roles[role][0]]}' and '{label}' are both the {role}. Keep one."
-            )
-        unit = parse_unit(unit_text)
-        if role:
-            roles[role] = index, unit.factor if unit else 1.0
-    has_state = {"triaxiality", "lode"} <= roles.keys() or set(_COMPONENTS) <= roles.keys()
-    if "peeq" not in roles or not has_state:
-        raise InputError(
-            "a history needs the columns peeq, triaxiality and lode, or peeq and s11, s22, s33, "
-            f"s12, s13, s23. Its columns are {', '.join(map(repr, labels[:30]))}."
+        if role is None and {"plastic", "strain"} <= header.words:
+            return Claim("peeq", reason="is not named as the cumulative plastic strain")
+        return Claim(role) if role else Claim("time", -1) if is_only(header.name, "time") else None
+
+    def assumed_unit(self, role: str, largest: float) -> str | None:
+        return USUAL_UNITS[self.quantities[role]][0]
+
+
+def read_histories(source: Source) -> PointHistories:
+    word = "line" if isinstance(source.data, Path) else "row"
+    with (
+        located(source.place),
+        stream_table(source, HistoryRoles(), MAX_BYTES) as (columns, chunks),
+    ):
+        for problem in columns.problems.values():
+            raise InputError(problem)
+        nearest = max(
+            (_COMPONENTS, ("triaxiality", "lode")),
+            key=lambda roles: np.mean([r in columns.found for r in roles]),
         )
-    return roles
+        for role in (role for role in ("peeq", *nearest) if role not in columns.found):
+            raise InputError(
+                "a history needs the columns peeq, triaxiality and lode, or peeq and s11, s22, s33, "
+                f"s12, s13, s23, and {columns.why_missing(role)}"
+            )
+        return _collect(columns, chunks, word)
 
 
-def _collect(
-    headers: list[tuple[str, str]], chunks: Iterable[pd.DataFrame], word: str
-) -> PointHistories:
-    roles = _roles([label for label, _ in headers])
+def _collect(columns: Columns, chunks: Iterable[pd.DataFrame], word: str) -> PointHistories:
+    roles = {role: column.index for role, column in columns.found.items()}
     by_stress = set(_COMPONENTS) <= roles.keys()
     clock = next((role for role in ("time", "step") if role in roles), None)
     needed = [
@@ -128,7 +139,8 @@ def _collect(
 
     for chunk in chunks:
         values = {
-            r: numbers_of(chunk[roles[r][0]], headers[roles[r][0]][1])[0] * roles[r][1]
+            r: numbers_of(chunk[roles[r]], columns.headers[roles[r]].decimal)[0]
+            * columns.found[r].factor
             for r in needed + fixed
         }
         finite = np.isfinite(list(values.values()))
@@ -162,16 +174,18 @@ def _collect(
             raise InputError(f"it has over {MAX_ROWS:,} rows. Split it by point.")
     if not numbers:
         raise InputError("it has no rows of numbers.")
-    return _sorted(
+    found = _sorted(
         list(numbers), per_row, {k: np.concatenate(v) for k, v in per_point.items()}, word
     )
+    found.warnings.extend(note.text for note in columns.notes())
+    return found
 
 
 def _point_numbers(
-    chunk: pd.DataFrame, roles: Mapping[str, tuple[int, float]], numbers: dict[str, int]
+    chunk: pd.DataFrame, roles: Mapping[str, int], numbers: dict[str, int]
 ) -> np.ndarray:
     """Each row's point, numbered in order of first appearance."""
-    columns = [roles[role][0] for role in _LABELS if role in roles]
+    columns = [roles[role] for role in _LABELS if role in roles]
     if not columns or chunk.empty:
         numbers |= {} if chunk.empty else {"1": 0}
         return np.zeros(len(chunk), np.int32)
@@ -181,10 +195,10 @@ def _point_numbers(
     return np.array([numbers.setdefault(name, len(numbers)) for name in names], np.int32)[codes]
 
 
-def _flags(rows: pd.DataFrame, roles: Mapping[str, tuple[int, float]], word: str) -> BoolArray:
+def _flags(rows: pd.DataFrame, roles: Mapping[str, int], word: str) -> BoolArray:
     if "gas_cut" not in roles:
         return np.zeros(len(rows), dtype=bool)
-    cells = {line: str(cell).strip().lower() for line, cell in rows[roles["gas_cut"][0]].items()}
+    cells = {line: str(cell).strip().lower() for line, cell in rows[roles["gas_cut"]].items()}
     for line, cell in cells.items():
         if cell not in _FLAGS:
             raise InputError(

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from calibrate.runtime.arrays import FloatArray, IntArray
+from calibrate.runtime.arrays import BoolArray, FloatArray, IntArray
 
 _BLOCK = 32
 
@@ -87,6 +87,16 @@ def noise(values: FloatArray) -> float:
     if values.size < 8:
         return 0.0
     return float(np.median(np.abs(np.diff(values, 3)))) / (0.6745 * np.sqrt(20))
+
+
+def find_spikes(values: FloatArray) -> BoolArray:
+    """Single rows far from both neighbours, where the rows around them are calm."""
+    step, spike = np.diff(values), np.zeros(values.size, dtype=bool)
+    height = np.minimum(np.abs(step[1:-2]), np.abs(step[2:-1]))
+    around = np.abs([step[:-3], step[3:], step[1:-2] + step[2:-1]]).max(axis=0)
+    usual = np.ptp(np.percentile(values, [2, 98], method="nearest"))
+    spike[2:-2] = (height > 0.15 * usual) & (around < 0.15 * height)
+    return spike
 
 
 def _extremes(values: FloatArray) -> IntArray:

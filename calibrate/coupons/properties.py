@@ -2,45 +2,66 @@
 
 import numpy as np
 
+from calibrate.coupons.cleaning import Cleaned
 from calibrate.coupons.curve import Curve
-from calibrate.coupons.elastic import elastic_line
+from calibrate.coupons.elastic import IMPOSSIBLE, ElasticLine
 from calibrate.coupons.loading import noise
+from calibrate.runtime.arrays import FloatArray
+
+_PROOF_STRAIN = 0.002
+_WIDEST_GAP = 0.15  # of the stress, between the rows that Rp0.2 is read between
+_LEAST_PRECISION = 0.1  # of a modulus that is reported
 
 
-def is_tensile_test(curve: Curve) -> bool:
-    return curve.load.min() > -0.2 * curve.peak and len(curve.excursions) <= 2
-
-
-def tensile_properties(curve: Curve, complete: bool) -> dict[str, float]:
+def tensile_properties(cleaned: Cleaned, modulus: float) -> dict[str, float]:
     """Properties from engineering values, in MPa and plain strain, or N and mm for a force curve.
 
-    What the record does not reach is left out. `complete` says that it runs to the test's end.
+    What the record does not show is left out. Steel's `modulus` stands in for one that too few rows
+    give. If the rows give one that cannot be steel's, no property that rests on the strain is given.
     """
-    curve = curve.as_engineering()
+    curve, line = cleaned.curve.as_engineering(), cleaned.elastic
     pull = curve[curve.excursions[0]]
-    x, y = pull.deformation, pull.load
-    line, top = elastic_line(curve), int(y.argmax())
+    x, y, top = pull.deformation, pull.load, int(pull.load.argmax())
     if curve.kind == "force":
-        found = {"stiffness": line.slope, "peak_force": y[top], "last_displacement": x.max()}
-    else:
-        found = {"E": line.slope}
-        beyond = line.slope * (x - line.offset - 0.002) - y
-        past = line.first_row + int(np.argmax(beyond[line.first_row :] > 0))
-        if beyond[past] > 0 and past and not line.rough:
-            found["proof_stress"] = np.interp(
-                0, beyond[past - 1 : past + 1], y[past - 1 : past + 1]
-            )
-            upper = y[:past].max()
-            if upper > 1.005 * found["proof_stress"] + 4 * noise(y):
-                found["upper_yield"] = upper
-        fallen = complete and y[x.argmax()] < 0.99 * y[top] and x.max() > 1.02 * x[top]
-        found["tensile_strength" if fallen else "largest_stress"] = y[top]
-        if fallen:
-            found["uniform_elongation"] = x[top] - y[top] / line.slope
+        found = {} if line.rough else {"stiffness": line.slope}
+        found |= {"peak_force": max(y[top], cleaned.later_load.max(initial=0))}
+        return {name: float(v) for name, v in (found | {"last_displacement": x.max()}).items()}
+
+    ratio, found = line.slope / modulus, {}
+    steely = ratio < IMPOSSIBLE and (line.rough or ratio > 1 / IMPOSSIBLE)
+    if steely and (line.rough or line.error > _LEAST_PRECISION):
+        line = line._replace(slope=modulus)
+    elif steely:
+        found["E"] = line.slope
+    found |= _yield_stresses(x, y, line) if steely else {}
+    fallen = y[x.argmax()] < 0.99 * y[top] - 4 * noise(y) and x.max() > 1.02 * x[top]
+    whole = np.append(y, cleaned.later_load)
+    reached = fallen or (cleaned.lost_gauge and _passes_its_peak(whole))
+    found["tensile_strength" if reached else "largest_stress"] = whole.max()
+    if steely and fallen and y[top] == whole.max():
+        found["uniform_elongation"] = x[top] - y[top] / line.slope
+        if not cleaned.lost_gauge:
             found["elongation"] = x.max() - y[x.argmax()] / line.slope
-    if line.rough:
-        found = {k: v for k, v in found.items() if k not in ("E", "stiffness")}
-    return {name: float(value) for name, value in found.items()}
+    return {name: float(value) for name, value in found.items() if name not in cleaned.unsure}
+
+
+def _yield_stresses(x: FloatArray, y: FloatArray, line: ElasticLine) -> dict[str, float]:
+    beyond = line.slope * (x - line.offset - _PROOF_STRAIN) - y
+    past = line.first_row + int(np.argmax(beyond[line.first_row :] > 0))
+    if beyond[past] <= 0 or not past or abs(y[past] - y[past - 1]) > _WIDEST_GAP * y[past]:
+        return {}
+    proof, upper = np.interp(0, beyond[past - 1 : past + 1], y[past - 1 : past + 1]), y[:past].max()
+    drops = upper > 1.005 * proof + 4 * noise(y)
+    return {"proof_stress": float(proof)} | ({"upper_yield": upper} if drops else {})
+
+
+def _passes_its_peak(load: FloatArray) -> bool:
+    """From the load alone: past Rm it falls gently at first, and an unloading drops at once."""
+    top = int(load.argmax())
+    near = load > 0.98 * load[top]
+    return bool(
+        load[-1] < 0.99 * load[top] and near[top + 1 :].sum() >= 0.1 * near[: top + 1].sum()
+    )
 
 
 def excursion_measures(curve: Curve) -> list[dict[str, float]]:

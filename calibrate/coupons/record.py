@@ -1,36 +1,51 @@
 """A coupon's file, understood: its channels in N, mm and MPa, before any cleaning."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from calibrate.coupons.preamble import read_dimensions
+from calibrate.coupons.channels import LOADS, CouponRoles, why_unnamed
+from calibrate.coupons.dimensions import read_dimensions, size_columns
+from calibrate.coupons.machine import includes_machine
 from calibrate.errors import InputError, located
+from calibrate.runtime.advice import Pick
 from calibrate.runtime.arrays import FloatArray, IntArray
-from calibrate.tables.columns import ColumnChoice, find_columns, list_columns, quantity_of
-from calibrate.tables.table import read_table
+from calibrate.runtime.notes import Note
+from calibrate.tables.columns import Columns, Roles
+from calibrate.tables.reading import columns_of, pick_test, read_tests
+from calibrate.tables.source import Source
+from calibrate.tables.table import Table
+
+ROLES = CouponRoles()
 
 
 @dataclass(frozen=True)
 class Channel:
-    column: str
+    pick: Pick
     values: FloatArray  # NaN where the cell is empty
-    meanings: set[str]
+    meanings: frozenset[str]
+
+    @property
+    def column(self) -> str:
+        return self.pick.label
 
 
 @dataclass(frozen=True)
 class Record:
     """Channels by role. 'stress' and 'strain' are engineering values unless named 'true_'."""
 
-    path: Path
+    source: Source
     lines: IntArray  # the line of the file that each row came from
     channels: dict[str, Channel]
-    dimensions: dict[str, float]  # mm, from the preamble
-    problems: dict[str, str]  # why a role has no channel
-    notes: list[str]
-    column_list: str
+    dimensions: dict[str, float]  # mm, as the file gives them
+    problems: dict[str, str]  # why a column that claims a role cannot be used
+    passed: set[str]  # roles whose only column was passed over
+    absent: dict[str, str]  # the same for the roles that no column claims
+    notes: list[Note]
+
+    @property
+    def place(self) -> str:
+        return self.source.place + (f", test {self.source.test}" if self.source.test else "")
 
     def require(self, role: str) -> Channel:
         if role in self.channels:
@@ -39,42 +54,82 @@ class Record:
 
     def why_missing(self, *roles: str) -> str:
         """The reason and the mend for the first of these roles that was tried and failed."""
-        for role in roles:
-            if role in self.problems:
-                return self.problems[role]
-        absent = [role for role in roles if role not in self.channels]
-        return (
-            f"no column holds the {absent[0]}. {self.column_list} Name it with columns = "
-            f'{{ {absent[0]} = {{ column = "NAME", unit = "UNIT" }} }}.'
-        )
+        tried = sorted(roles, key=lambda role: (role not in self.problems, role not in self.passed))
+        reasons = self.absent | self.problems
+        return next(reasons[role] for role in tried if role in reasons)
 
 
-def read_record(
-    path: Path, choices: Mapping[str, ColumnChoice] | None = None, sheet: str | None = None
-) -> Record:
-    with located(str(path)):
-        table = read_table(path, sheet)
-        columns = find_columns(table, choices or {})
+class Reader:
+    """Reads a file of several tests once for all of them. It remembers the last `keep` files."""
+
+    def __init__(self, keep: int) -> None:
+        self._keep, self._known = keep, dict[tuple, list[Table]]()
+
+    def tests(self, source: Source, whole: bool = False) -> list[Table]:
+        """With `whole`, tests below one another are not parted."""
+        by_columns = bool(source.columns) and source.test is None
+        key = source.place, source.sheet, tuple(source.columns.items()), by_columns, whole
+        if key not in self._known:
+            if len(self._known) >= self._keep:
+                del self._known[next(iter(self._known))]
+            with located(source.place):
+                self._known[key] = read_tests(source, ROLES, whole)
+        return self._known[key]
+
+
+def read_record(source: Source, tests: list[Table] | None = None, roles: Roles = ROLES) -> Record:
+    """The test that `source` names, out of `tests` if they have been found already."""
+    with located(source.place):
+        table = pick_test(tests or read_tests(source, roles), source.test)
+        columns = columns_of(table, roles, source)
         measured = [column.index for role, column in columns.found.items() if role != "time"]
         rows = table.rows_of(measured) if measured else np.arange(0)
-    channels = {
-        role: Channel(
-            table.layout.headers[column.index].label,
-            table.values[column.index][rows] * column.factor,
-            column.meanings,
-        )
-        for role, column in columns.found.items()
-        if np.isfinite(table.values[column.index][rows]).any()
+    channels = {role: _channel(columns, role, rows) for role in columns.found}
+    empty = {
+        role: f"column '{channel.column}' holds no readings. Export the test again."
+        for role, channel in channels.items()
+        if not np.isfinite(channel.values).any()
     }
-    problems = {
-        role: problem for role, problem in columns.problems.items() if quantity_of(role) != "time"
-    }
+    channels = {role: channel for role, channel in channels.items() if role not in empty}
+    _find_crosshead(channels, columns, rows)
+    unnamed = why_unnamed(columns) if roles is ROLES else None
+    missing = roles.quantities.keys() - columns.found.keys() - {"time", "crosshead"}
+    problems = {role: text for role, text in (columns.problems | empty).items() if role != "time"}
     return Record(
-        path=path,
+        source=source,
         lines=rows + table.layout.first_line,
         channels=channels,
-        dimensions=read_dimensions(table.layout),
+        dimensions=read_dimensions(table),
         problems=problems,
-        notes=columns.notes,
-        column_list=list_columns(table),
+        passed={claim.role for claim in columns.passed.values()},
+        absent={r: unnamed or columns.why_missing(r) for r in missing},
+        notes=table.notes + columns.notes(list(size_columns(table))),
     )
+
+
+def _channel(columns: Columns, role: str, rows: IntArray) -> Channel:
+    column = columns.found[role]
+    words = columns.headers[column.index].words
+    if column.chosen:
+        words = words - {"crosshead"} | {"chosen", "engineering"}
+    return Channel(columns.pick(column.index), columns.readings(role)[rows], words)
+
+
+def _find_crosshead(channels: dict[str, Channel], columns: Columns, rows: IntArray) -> None:
+    """Mark the displacement if it is the crosshead's, and add a channel for one that is beside it."""
+    load = next((channels[role].values for role in LOADS if role in channels), None)
+    if load is None or "displacement" not in channels or columns.values is None:
+        return
+    own = channels["displacement"]
+    strain = channels.get("strain") or channels.get("true_strain")
+    unsure = not own.meanings & {"chosen", "crosshead"}
+    if strain and unsure and includes_machine(own.values, strain.values, load):
+        channels["displacement"] = replace(own, meanings=own.meanings | {"crosshead"})
+    for index in columns.rivals.get("displacement", ()) if "crosshead" not in channels else ():
+        header = columns.headers[index]
+        if index == columns.found["displacement"].index or header.measures != "displacement":
+            continue
+        values = columns.values[index][rows] * columns.factor("crosshead", index)
+        if "crosshead" in header.words or includes_machine(values, own.values, load):
+            channels["crosshead"] = Channel(columns.pick(index), values, header.words)
+            return

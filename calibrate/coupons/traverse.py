@@ -1,20 +1,71 @@
 """Hardness files: a traverse in from an edge, and a lab's pairs of hardness and yield stress."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import Path
+from typing import ClassVar
 
 import numpy as np
 
 from calibrate.errors import InputError, located
+from calibrate.runtime.advice import EDITING, speaking
 from calibrate.runtime.arrays import BoolArray, FloatArray, IntArray
-from calibrate.tables.columns import list_columns
-from calibrate.tables.table import Table, read_table
-from calibrate.tables.units import known_units, parse_unit
-from calibrate.tables.vocabulary import meanings
+from calibrate.runtime.notes import Note
+from calibrate.tables.columns import Claim, Column, Columns, Roles, Values
+from calibrate.tables.layout import Header
+from calibrate.tables.reading import columns_of, read_headers, read_table
+from calibrate.tables.source import Source
+from calibrate.tables.table import Table
+from calibrate.tables.vocabulary import is_only, meanings
 
 MAX_INDENTS = 20_000
 _PLAUSIBLE = (60, 1200)  # HV, for any steel
-_YES, _NO = {"1", "y", "yes", "true", "x", "ja", "oui"}, {"0", "n", "no", "false", "nein", "non"}
+_NOT_AN_INDENT = {
+    "other_hardness_scale": "is not Vickers hardness",
+    "mean": "is a statistic",
+    "spread": "is a statistic",
+    "extreme": "is a statistic",
+    "setting": "is a setting",
+    "command": "is a setting",
+}
+
+
+class _Roles(Roles):
+    """Hardness, against one other quantity that has this word in its name."""
+
+    other: ClassVar[tuple[str, str]]  # its role, and the word
+
+    def claim(self, header: Header) -> Claim | None:
+        words, (role, word) = meanings(header.label), self.other
+        if "hardness" in words and word not in words and header.measures != self.quantities[role]:
+            reasons = [text for each, text in _NOT_AN_INDENT.items() if each in words]
+            if reasons == ["is a statistic"] and "mean" in words:
+                return Claim("hardness", -1)  # it serves where the single indents are absent
+            return Claim("hardness", reason=reasons[0] if reasons else "")
+        if header.measures == self.quantities[role] or word in header.words:
+            if header.words & {"diagonal", "spread"}:
+                return Claim(role, reason=f"is no {role.replace('_', ' ')}")
+            return Claim(role, 2 * (word in header.words) + (header.measures is not None))
+        return None
+
+    def assumed_unit(self, role: str, largest: float) -> str | None:
+        return "HV" if role == "hardness" else None
+
+    def settle(self, role: str, tied: Values, found: Mapping[str, FloatArray]) -> int | None:
+        """Of two coordinates, the distance has many values and the other one for each line."""
+        counts = sorted((np.unique(values).size, index) for index, values in tied.items())
+        return counts[-1][1] if role == "distance" and counts[-1][0] > 2 * counts[-2][0] else None
+
+
+class TraverseRoles(_Roles):
+    quantities: ClassVar = {"hardness": "hardness", "distance": "displacement"}
+    needs = (("distance",), ("hardness",))
+    other = "distance", "distance"
+
+
+class PairRoles(_Roles):
+    quantities: ClassVar = {"hardness": "hardness", "yield_stress": "stress"}
+    needs = (("yield_stress",), ("hardness",))
+    other = "yield_stress", "yield"
 
 
 @dataclass(frozen=True)
@@ -25,44 +76,70 @@ class Traverse:
     vickers: FloatArray
     failed: BoolArray
     lines: IntArray  # of the file
+    notes: list[Note]
 
 
-def read_traverse(path: Path) -> Traverse:
+def is_traverse(source: Source) -> bool:
+    """Whether a file has a column of hardness, whatever else is wrong with it."""
+    with located(source.place):
+        headers = read_headers(source, TraverseRoles())
+    words = frozenset().union(*(meanings(header.label) for header in headers if header.numeric))
+    return "hardness" in words and not words & {"strain", "stress"}
+
+
+def read_traverse(source: Source) -> Traverse:
     """Repeated lines may stand below one another, or side by side in several hardness columns."""
-    with located(str(path)):
-        table = read_table(path)
-        columns = _hardness_columns(table)
-        index, factor = _only_column(table, "displacement", "distance from the edge", columns)
-        rows = table.rows_of([index])
-        _refuse_gaps(table, rows, columns[0], index)
-        if rows.size > MAX_INDENTS:
-            raise InputError(f"it has {rows.size:,} rows and the limit is {MAX_INDENTS:,}.")
-        table.refuse_totals(rows)
-        distance = table.values[index][rows] * factor
+    with located(source.place):
+        table = read_table(source, TraverseRoles())
+        if table.wordy.size > MAX_INDENTS:
+            raise InputError(f"it has {table.wordy.size:,} rows and the limit is {MAX_INDENTS:,}.")
+        columns = columns_of(table, TraverseRoles(), source)
+        pairs = _lines(columns)
+        distance, vickers, failed, lines = (
+            np.concatenate(part) for part in zip(*(_line(table, *p) for p in pairs), strict=True)
+        )
         if distance.min() < 0 < distance.max():
             raise InputError("the distances change sign. Measure them from the cut face.")
-        vickers = np.concatenate([table.values[column][rows] for column in columns])
-        failed = ~((vickers >= _PLAUSIBLE[0]) & (vickers <= _PLAUSIBLE[1]))
-        if failed.mean() > 0.5:
+        implausible = ~((vickers >= _PLAUSIBLE[0]) & (vickers <= _PLAUSIBLE[1]))
+        if implausible.mean() > 0.5:
             raise InputError("most readings are not from 60 to 1,200 HV. Give Vickers hardness.")
-        failed |= np.tile(_flagged(table, rows), len(columns))
-    lines = np.tile(rows + table.layout.first_line, len(columns))
-    return Traverse(np.tile(np.abs(distance), len(columns)), vickers, failed, lines)
+    notes = table.notes + columns.notes([column.index for pair in pairs for column in pair])
+    return Traverse(np.abs(distance), vickers, failed | implausible, lines, notes)
 
 
-def read_pairs(path: Path) -> tuple[FloatArray, FloatArray]:
+def _lines(columns: Columns) -> list[tuple[Column, Column]]:
+    """The distance and the hardness of each line. Lines share a distance, or each has its own."""
+
+    def each(role: str) -> list[Column]:
+        return [Column(i, columns.factor(role, i)) for i in columns.tied[role]]
+
+    several = len(columns.tied.get("hardness", ())) > 1
+    hardness = each("hardness") if several else [columns.found[columns.require("hardness")]]
+    if several and len(columns.tied.get("distance", ())) == len(hardness):
+        pairs = list(zip(each("distance"), hardness, strict=True))
+        order = [column.index for pair in pairs for column in pair]
+        if order == sorted(order):
+            return pairs
+    return [(columns.found[columns.require("distance")], column) for column in hardness]
+
+
+def _line(table: Table, distance: Column, hardness: Column) -> tuple[np.ndarray, ...]:
+    rows = table.rows_of([distance.index])
+    _refuse_gaps(table, rows, hardness.index, distance.index)
+    readings = (table.values[each.index][rows] * each.factor for each in (distance, hardness))
+    return *readings, _flagged(table, rows), rows + table.layout.first_line
+
+
+def read_pairs(source: Source) -> tuple[FloatArray, FloatArray]:
     """Hardness in HV and yield stress in MPa."""
-    with located(str(path)):
-        table = read_table(path)
-        columns = _hardness_columns(table)
-        if len(columns) > 1:
-            raise InputError(f"give one hardness column. {list_columns(table)}")
-        index, factor = _only_column(table, "stress", "yield stress", columns)
-        rows = table.rows_of([columns[0], index])
-        _refuse_gaps(table, rows, columns[0], index)
-        _refuse_gaps(table, rows, index, columns[0])
-        table.refuse_totals(rows)
-    return table.values[columns[0]][rows], table.values[index][rows] * factor
+    with located(source.place), speaking(EDITING):
+        table = read_table(source, PairRoles())
+        columns = columns_of(table, PairRoles(), source)
+        first, second = (columns.found[columns.require(r)].index for r in PairRoles.quantities)
+        rows = table.rows_of([first, second])
+        _refuse_gaps(table, rows, first, second)
+        _refuse_gaps(table, rows, second, first)
+    return columns.readings("hardness")[rows], columns.readings("yield_stress")[rows]
 
 
 def _refuse_gaps(table: Table, rows: IntArray, given: int, needed: int) -> None:
@@ -76,39 +153,12 @@ def _refuse_gaps(table: Table, rows: IntArray, given: int, needed: int) -> None:
         )
 
 
-def _hardness_columns(table: Table) -> list[int]:
-    words = {i: meanings(table.layout.headers[i].label) for i in table.values}
-    columns = [
-        i
-        for i, found in words.items()
-        if "hardness" in found and not found & {"other_hardness_scale", "other", "statistic"}
-    ]
-    if not columns:
-        raise InputError(
-            f"no column holds Vickers hardness. Put HV in its name. {list_columns(table)}"
-        )
-    return columns
-
-
-def _only_column(table: Table, quantity: str, what: str, taken: list[int]) -> tuple[int, float]:
-    headers = table.layout.headers
-    units = {i: parse_unit(headers[i].unit) for i in table.values if i not in taken}
-    found = {i: unit.factor for i, unit in units.items() if unit and unit.quantity == quantity}
-    named = [i for i in found if meanings(headers[i].name) & {"distance", "yield"}] or list(found)
-    if len(named) != 1:
-        raise InputError(
-            f"one column must hold the {what}, with its unit ({known_units(quantity)}) in the "
-            f"header, and {len(named)} could. {list_columns(table)}"
-        )
-    return named[0], found[named[0]]
-
-
 def _flagged(table: Table, rows: IntArray) -> BoolArray:
     """Rows with a word such as 'failed', a no under 'valid', or a yes under 'failed'."""
-    titles = [meanings(header.name) for header in table.layout.headers]
+    titles = [header.words for header in table.headers]
 
-    def is_bad(title: set[str], cell: str) -> bool:
-        denied = "good" in title and cell.lower() in _NO
-        return denied or ("bad" in title and cell.lower() in _YES) or "bad" in meanings(cell)
+    def is_bad(title: frozenset[str], cell: str) -> bool:
+        denied = "good" in title and is_only(cell, "no")
+        return denied or ("bad" in title and is_only(cell, "yes")) or "bad" in meanings(cell)
 
     return np.array([any(map(is_bad, titles, cells)) for cells in table.cells(rows)], dtype=bool)

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from calibrate.coupons.curve import Note
 from calibrate.coupons.traverse import Traverse
 from calibrate.errors import InputError
 from calibrate.plasticity.law import Law
 from calibrate.runtime.arrays import BoolArray, FloatArray
 from calibrate.runtime.level import LEVEL
+from calibrate.runtime.notes import Note
 
 _LEAST_RISE = 0.1  # of the base metal's hardness
 

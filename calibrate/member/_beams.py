@@ -1,12 +1,10 @@
 """Welded I-beams."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import rainflow
 
-from calibrate.api.display import PathLike
 from calibrate.coupons.loading import trace
 from calibrate.errors import InputError, located
 from calibrate.member._check import Check
@@ -24,10 +22,11 @@ from calibrate.members.beam import (
 from calibrate.members.life_curve import PowerLaw, fit_power_law
 from calibrate.members.limits import outside, within
 from calibrate.members.protocol import ProtocolSource, read_protocol
-from calibrate.members.records import Columns, read_member, read_tests
+from calibrate.members.records import read_beam_tests, read_member
 from calibrate.members.sections import ISection, read_section
 from calibrate.plasticity.law import STEEL_MODULUS
 from calibrate.report.members import Chart
+from calibrate.tables.source import Choices, Data, Source, source_of
 
 _UNITS = {"M_p": "N mm", "theta_p": "rad"}
 
@@ -50,8 +49,10 @@ def beam(
     theta_max: float | None = None,
     stiffened: bool = False,
     protocol: ProtocolSource | None = None,
-    record: PathLike | None = None,
-    columns: Columns = None,
+    record: Data | None = None,
+    columns: Choices = None,
+    sheet: str | None = None,
+    test: int | None = None,
 ) -> Check:
     """The slenderness indices of a beam such as H-350x100x6x9, and its life under chord rotations.
 
@@ -69,7 +70,8 @@ def beam(
     }
     facts["theta_max"] = scales[1], "rad"
     warnings, notes, rows = found.warnings(), [], []
-    counted = _counted(protocol, record, columns, warnings)
+    source = None if record is None else source_of(record, columns, sheet, test)
+    counted = _counted(protocol, source, warnings)
     checks = STIFFENED if stiffened else FREE
     if counted:
         largest = max(amplitude for amplitude, _ in counted)
@@ -114,8 +116,7 @@ def beam(
 
 def _counted(
     protocol: ProtocolSource | None,
-    record: PathLike | None,
-    columns: Columns,
+    record: Source | None,
     warnings: list[str],
 ) -> list[tuple[float, float]]:
     """Pairs of amplitude and number of cycles."""
@@ -123,10 +124,10 @@ def _counted(
         return [] if protocol is None else list(read_protocol(protocol, 0.3).steps)
     if protocol is not None:
         raise InputError("give a protocol or a record, but not both.")
-    read = read_member(Path(record), columns, None)
+    read = read_member(record)
     if not read.bending:
-        raise InputError(f"{record}: a beam's record needs columns of moment and rotation.")
-    warnings += read.warnings
+        raise InputError(f"{record.place}: a beam's record needs columns of moment and rotation.")
+    warnings += read.warnings + read.notes
     corners = trace(read.curve.deformation)[0].corners.tolist()
     return [(span / 2, count) for span, count in rainflow.count_cycles(corners) if span]
 
@@ -165,15 +166,23 @@ def curve_chart(fit: PowerLaw, across: str, up: str, title: str = "") -> Chart:
     return Chart(across, up, lines, {"Tests": (fit.lives, fit.amplitude)}, title, logarithmic=True)
 
 
-def fit_beam(tests: PathLike, *, survival: float = 0.95, at: float | None = None) -> Check:
+def fit_beam(
+    tests: Data,
+    *,
+    survival: float = 0.95,
+    at: float | None = None,
+    columns: Choices = None,
+    sheet: str | None = None,
+) -> Check:
     """Fit amplitude = coefficient life^exponent to a table of amplitudes and cycles, or eta.
 
     The lower bound is outlived by the share `survival` of new tests. `at` is an amplitude at which
     to give the life: in radians, or a plain ratio if the table's is one.
     """
     within("survival", survival, 0.51, 0.9999)
-    amplitude, lives, unit, name = read_tests(Path(tests))
-    with located(str(tests)):
+    source = source_of(tests, columns, sheet)
+    amplitude, lives, unit, name, notes = read_beam_tests(source)
+    with located(source.place):
         fit = fit_power_law(amplitude, lives, survival)
     facts: dict[str, tuple[Any, str]] = {key: (x, "") for key, x in fit.constants().items()}
     facts["coefficient"] = facts["coefficient"][0], unit
@@ -186,11 +195,11 @@ def fit_beam(tests: PathLike, *, survival: float = 0.95, at: float | None = None
         warnings = outside("The amplitude", at, amplitude.min(), amplitude.max(), "the tests")
     fitted = fit.life(amplitude)
     return Check(
-        f"amplitude = coefficient {name}^exponent, from {Path(tests).name}",
+        f"amplitude = coefficient {name}^exponent, from {source.name}",
         facts,
         {},
         [curve_chart(fit, f"{name} [-]", f"Amplitude [{unit}]")],
         warnings,
-        [f"{100 * survival:g} % of new tests should outlive the lower curve."],
+        [f"{100 * survival:g} % of new tests should outlive the lower curve.", *notes],
         {"amplitude": amplitude, "life": lives, "median": fitted[0], "lower": fitted[1]},
     )

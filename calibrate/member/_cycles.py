@@ -1,30 +1,30 @@
 """The cycle measures of a measured record."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from calibrate.api.display import PathLike
 from calibrate.coupons.elastic import stiffness as measured_stiffness
 from calibrate.errors import InputError, located
 from calibrate.member._check import Check
 from calibrate.members.cycles import FRACTURED, Cycles
 from calibrate.members.limits import within
-from calibrate.members.records import Columns, MemberRecord, read_member
+from calibrate.members.records import MemberRecord, read_member
 from calibrate.report.members import Chart
+from calibrate.tables.source import Choices, Data, source_of
 
 _MAX_EXCURSIONS = 20_000
 
 
 def cycles(
-    record: PathLike,
+    record: Data,
     *,
     strength: float,
     yield_deformation: float | None = None,
     fracture_cycle: int | None = None,
-    columns: Columns = None,
+    columns: Choices = None,
     sheet: str | None = None,
+    test: int | None = None,
 ) -> Check:
     """Cycles, cumulative plastic deformation `eta` and energy `eta_e` to three limit states.
 
@@ -32,9 +32,10 @@ def cycles(
     elastic rotation or displacement there; by default it comes from the record's stiffness.
     `fracture_cycle` is the cycle in which the member was seen to break.
     """
-    read = read_member(Path(record), columns, sheet)
+    source = source_of(record, columns, sheet, test)
+    read = read_member(source)
     curve, (x_unit, y_unit), warnings = read.curve, read.units, list(read.warnings)
-    with located(str(record)):
+    with located(source.place):
         within("strength", strength, 1e-3, 1e15, y_unit)
         if not 0.1 < curve.peak / strength < 5:
             raise InputError(
@@ -75,18 +76,19 @@ def cycles(
         {name: (found.eta[row], found.energy[row]) for name, row in marks.items()},
     )
     return Check(
-        f"{Path(record).name}: {len(excursions)} excursions",
+        f"{source.name}: {len(excursions)} excursions",
         {"peak_load": (curve.peak, y_unit), "yield_deformation": (strength / stiffness, x_unit)},
         {"states": [{"state": name} | at(row) for name, row in rows.items()]},
         [loops, sums],
         warnings,
-        ["An empty row is a state that was not reached."] * (None in rows.values()),
+        ["An empty row is a state that was not reached."] * (None in rows.values()) + read.notes,
         excursions,
     )
 
 
 def _stiffness(read: MemberRecord, strength: float, given: float | None, notes: list[str]) -> float:
-    slope, rough = measured_stiffness(read.curve)
+    line = measured_stiffness(read.curve)
+    slope, rough = line.slope, line.rough
     if given is None:
         if rough:
             raise InputError(

@@ -5,27 +5,27 @@ from numbers import Real
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
-from calibrate.api.display import PathLike
 from calibrate.api.parameters import ParameterSource, load_parameters
 from calibrate.coupons.cleaning import CleanSettings, clean
-from calibrate.coupons.curve import Curve, stress_curve
-from calibrate.coupons.elastic import elastic_line
+from calibrate.coupons.curve import Curve
+from calibrate.coupons.elastic import stiffness
+from calibrate.coupons.pairing import stress_curve
 from calibrate.coupons.record import read_record
 from calibrate.errors import InputError, located
 from calibrate.member._check import Check
 from calibrate.members.bending import MAX_STRAIN, Material, moment_curvature
 from calibrate.members.limits import one_of, outside, within
 from calibrate.members.limits import steel as check_steel
-from calibrate.members.records import Columns, column_texts
 from calibrate.members.sections import Rectangle, read_section
 from calibrate.plasticity.law import STEEL_MODULUS, Law
 from calibrate.plasticity.multi_surface import MINAGAWA, PETERSSON_POPOV, MultiSurface
 from calibrate.plasticity.multi_surface_fit import Branch, identify
 from calibrate.report.members import Chart
 from calibrate.runtime.arrays import FloatArray
-from calibrate.tables.columns import ColumnChoice
+from calibrate.tables.source import Choices, Data, Source, source_of
 
 
 def _path(values: ArrayLike, name: str) -> FloatArray:
@@ -48,13 +48,15 @@ class Surfaces(Check):
         return self._law.stress(_path(strain, "strain"))
 
 
-def _read(path: Path, columns: Columns, warnings: list[str]) -> Curve:
+def _read(source: Source, warnings: list[str]) -> Curve:
     """True stress against true strain, with the first excursion positive and no necking."""
-    record = read_record(path, {r: ColumnChoice(c) for r, c in column_texts(columns).items()})
-    with located(str(path)):
-        raw, notes = stress_curve(record, None, None)
-        cleaned = clean(raw, CleanSettings(), notes)
-        warnings += [f"{path.name}: {note.text}" for note in cleaned.notes if note.warning]
+    record = read_record(source)
+    with located(source.place):
+        for roles in (("stress", "true_stress"), ("strain", "true_strain", "plastic_strain")):
+            if not record.channels.keys() & set(roles):
+                raise InputError(record.why_missing(*roles))
+        cleaned = clean(stress_curve(record, None, None), CleanSettings(), STEEL_MODULUS)
+        warnings += [f"{source.name}: {note.text}" for note in cleaned.notes if note.warning]
         curve = cleaned.curve
         if len(curve.targets) == 1 and curve.targets[0] > 0:
             load = curve.as_engineering().load
@@ -77,12 +79,14 @@ def _branch(curve: Curve, modulus: float, turns: int) -> Branch:
 
 
 def surfaces(
-    tension: PathLike,
-    reversals: Sequence[PathLike],
+    tension: Data,
+    reversals: Sequence[Data],
     *,
     model: str = MINAGAWA,
     E: float | None = None,
-    columns: Columns = None,
+    columns: Choices = None,
+    sheet: str | None = None,
+    test: int | None = None,
 ) -> Surfaces:
     """Identify a multi-surface law from a tension test and tests with one reversal each.
 
@@ -90,16 +94,19 @@ def surfaces(
     tests' median by default.
     """
     model = one_of("model", model, (MINAGAWA, PETERSSON_POPOV))
-    others = [reversals] if isinstance(reversals, str | Path) else reversals
-    paths, warnings = [Path(tension), *map(Path, others)], list[str]()
-    curves = [_read(path, columns, warnings) for path in paths]
+    others = [reversals] if isinstance(reversals, str | Path | pd.DataFrame) else reversals
+    paths, warnings = (
+        [source_of(each, columns, sheet, test) for each in (tension, *others)],
+        list[str](),
+    )
+    curves = [_read(path, warnings) for path in paths]
     if E is None:
-        E = float(np.median([elastic_line(curve).slope for curve in curves]))
+        E = float(np.median([stiffness(curve).slope for curve in curves]))
         within("E, as found from the tests,", E, 1e5, 3e5, "MPa")
     within("E", E, 1e5, 3e5, "MPa")
     branches = []
     for number, (path, curve) in enumerate(zip(paths, curves, strict=True)):
-        with located(str(path)):
+        with located(path.place):
             branches.append(_branch(curve, E, min(number, 1)))
     law = identify(model, E, branches[0], branches[1:])
 

@@ -1,12 +1,10 @@
 """Circular hollow braces."""
 
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from calibrate.api.display import PathLike
 from calibrate.coupons.elastic import stiffness
 from calibrate.errors import InputError, located, suggestion
 from calibrate.member._check import Check
@@ -22,10 +20,11 @@ from calibrate.members.hysteresis_fit import BOUNDS, fit_hysteresis
 from calibrate.members.limits import one_of, within
 from calibrate.members.papers import TUBE_PROTOCOL
 from calibrate.members.protocol import ProtocolSource, read_protocol
-from calibrate.members.records import Columns, read_member
+from calibrate.members.records import read_member
 from calibrate.members.tube import MODES, Tube, hinge_usage
 from calibrate.plasticity.law import STEEL_MODULUS
 from calibrate.report.members import Chart
+from calibrate.tables.source import Choices, Data, source_of
 
 _LIMITS = {name: (min(0, *ends), max(0, *ends)) for name, ends in BOUNDS.items()}
 _LIMITS |= {"n0": BOUNDS["n0"], "p2": (0.1, 1e3), "p_n": (-5, 1e6), "q2": (0, 10), "q3": (0, 1)}
@@ -114,7 +113,7 @@ def tube(
 
 
 def fit_tube(
-    record: PathLike,
+    record: Data,
     *,
     diameter: float,
     thickness: float,
@@ -123,19 +122,21 @@ def fit_tube(
     E: float = STEEL_MODULUS,
     model: str = "M6",
     seed: int = 0,
-    columns: Columns = None,
+    columns: Choices = None,
     sheet: str | None = None,
+    test: int | None = None,
 ) -> Check:
     """Fit the hysteresis to a record of force and displacement, with tension positive.
 
     The record should end at the crack, which the model knows nothing of.
     """
     brace = Tube(diameter, thickness, length, yield_stress, E)
-    model, read = one_of("model", model, VERSIONS), read_member(Path(record), columns, sheet)
+    source = source_of(record, columns, sheet, test)
+    model, read = one_of("model", model, VERSIONS), read_member(source)
     within("seed", seed, 0, 2**63)
     curve, published = read.curve, constants_of(brace, model)
     d, n = curve.deformation / (brace.yield_strain * length), curve.load / brace.area / yield_stress
-    with located(str(record)):
+    with located(source.place):
         if read.bending:
             raise InputError("a brace's record needs force and displacement. Name their columns.")
         if not 0.2 < np.abs(n).max() < 2:
@@ -146,8 +147,8 @@ def fit_tube(
         fit = fit_hysteresis(d, n, published, int(seed))
 
     warnings = read.warnings + version_warnings(brace, model)
-    slope, rough = stiffness(curve)
-    if not rough and not 0.8 < (ratio := slope * length / (E * brace.area)) < 1.25:
+    line = stiffness(curve)
+    if not line.rough and not 0.8 < (ratio := line.slope * length / (E * brace.area)) < 1.25:
         warnings.append(
             f"The record's stiffness is {ratio:.2g} times E A / L, which the model uses. Check the "
             "length, and that the displacement leaves out the rig."
@@ -164,7 +165,7 @@ def fit_tube(
     ]
     lines = {"Record": n, "Fitted": fit.force, f"Published {model}": fit.published_force}
     return Check(
-        f"{model} fitted to {Path(record).name}",
+        f"{model} fitted to {source.name}",
         {"error": (fit.error, "%"), "published_error": (fit.published_error, "%")},
         {"constants": rows},
         [
@@ -175,6 +176,7 @@ def fit_tube(
             )
         ],
         warnings,
+        read.notes,
         frame={"displacement [mm]": curve.deformation, "force [N]": curve.load}
         | {"fitted [N]": fit.force * brace.area * yield_stress},
     )

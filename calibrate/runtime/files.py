@@ -11,6 +11,12 @@ from calibrate.errors import InputError
 
 _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
+# Of the files that may hold a test.
+SUFFIXES = (
+    *(".csv", ".txt", ".tsv", ".dat", ".tra", ".asc", ".prn", ".raw"),
+    *(".xlsx", ".xls", ".ods", ".tdms", ".mat"),
+)
+
 
 def safe_name(text: str) -> str:
     """A file name for a user's text, that is valid on Windows and stays inside its folder."""
@@ -51,3 +57,8 @@ def refuse_overwriting(folder: Path, names: Iterable[str], inputs: Iterable[Path
     for target in (folder / name for name in names):
         if target.exists() and any(target.samefile(source) for source in inputs):
             raise InputError(f"{target}: this input would be overwritten. Choose another folder.")
+
+
+def default_name(stem: str, test: int | None) -> str:
+    """What a coupon is called by default: after its file, and its test if the file has several."""
+    return f"{stem}-{test}" if test else stem

@@ -1,175 +1,319 @@
-"""Which column holds which quantity, from names and units."""
+"""Which column plays which role, from the user's word, from names and units, and from the data.
 
-import json
-from collections.abc import Mapping
+Each reader states its roles in a subclass of `Roles`. The rest is the same for all of them.
+"""
+
+import re
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from calibrate.errors import InputError, suggestion
+from calibrate.runtime.advice import Pick, advise
+from calibrate.runtime.arrays import FloatArray
+from calibrate.runtime.notes import Note
 from calibrate.tables.layout import Header
-from calibrate.tables.table import Table
-from calibrate.tables.units import BASE_UNITS, known_units, parse_unit, split_unit
-from calibrate.tables.vocabulary import meanings
+from calibrate.tables.source import ColumnChoice
+from calibrate.tables.units import USUAL_UNITS, factor_to, split_unit
 
-ROLES = ("force", "displacement", "stress", "strain", "true_stress", "true_strain", "time")
+Values = Mapping[int, FloatArray]  # by column
+
+_SAME = 0.005  # of a column's range: what rounding leaves between one reading in two units
+_SCALED = re.compile(r"\s*([-+]?\d*[.,]?\d+(?:[eE][-+]?\d+)?)?\s*(.*?)(?:\s*/\s*(m?V))?\s*")
 
 
-class ColumnChoice(NamedTuple):
-    """The user's word on a role: a column's name or its number from 1, and perhaps its unit."""
+class Claim(NamedTuple):
+    """The role that a header asks for, and how strongly. With a `reason`, why it cannot have it."""
 
-    column: str | int
-    unit: str | None = None
+    role: str
+    rank: int = 0
+    reason: str = ""
 
 
 class Column(NamedTuple):
     index: int  # type: ignore[assignment]
-    factor: float  # to N, mm, MPa, plain strain or s
-    meanings: set[str]
+    factor: float  # to the base unit of its quantity
+    chosen: bool = False  # by the user
+
+
+class Roles:
+    """What a reader looks for in a table."""
+
+    quantities: ClassVar[Mapping[str, str]]  # by role, in the order of finding; "" has no unit
+    families: ClassVar[Sequence[set[str]]] = ()  # choosing one of these settles the others
+    needs: ClassVar[Sequence[Sequence[str]]]  # a table serves if it has a role from each
+    any_unit: ClassVar[Collection[str]] = ()  # roles that work in a unit that is not known
+    is_curve: ClassVar[bool] = False  # then `needs` are its deformation and its load
+
+    def claim(self, header: Header) -> Claim | None:
+        raise NotImplementedError
+
+    def assumed_unit(self, role: str, largest: float) -> str | None:
+        """The unit of a column that states none, where a wrong guess cannot go unnoticed."""
+        return None
+
+    def fault(self, role: str, values: FloatArray) -> str:
+        """What the readings show to be wrong with a column, if anything."""
+        return "" if np.fmax.reduce(values) > np.fmin.reduce(values) else "never changes"
+
+    def settle(self, role: str, tied: Values, found: Mapping[str, FloatArray]) -> int | None:
+        """The best of columns with equal claims, from their readings and those `found` so far."""
+        return None
 
 
 @dataclass
 class Columns:
     """The column of each role, and for a role without one, why."""
 
+    roles: Roles
+    headers: Sequence[Header]
+    values: Values | None  # None where the table is too long to hold
     found: dict[str, Column] = field(default_factory=dict)
     problems: dict[str, str] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
+    rivals: dict[str, list[int]] = field(default_factory=dict)  # sound claims, the best first
+    tied: dict[str, list[int]] = field(default_factory=dict)  # those as strong as the best
+    passed: dict[int, Claim] = field(default_factory=dict)  # with a reason against them
+    assumed: list[Note] = field(default_factory=list)
 
+    @property
+    def serves(self) -> bool:
+        claimed = self.found.keys() | self.rivals.keys()
+        return all(claimed & set(roles) for roles in self.roles.needs)
 
-def quantity_of(role: str) -> str:
-    return role.removeprefix("true_")
+    def first_of(self, roles: Sequence[str]) -> str | None:
+        return next((role for role in roles if role in self.found), None)
 
+    def readings(self, role: str) -> FloatArray:
+        assert self.values is not None
+        return self.values[self.found[role].index] * self.found[role].factor
 
-def find_columns(table: Table, choices: Mapping[str, ColumnChoice]) -> Columns:
-    headers, result = table.layout.headers, Columns()
-    chosen = {role: _resolve(table, role, choice) for role, choice in choices.items()}
-    taken = [index for index, _ in chosen.values()]
-    if len(set(taken)) < len(taken):
-        raise InputError("columns gives one column to two quantities. Give each its own.")
-    candidates: dict[str, list[tuple[int, int]]] = {}
-    for index, values in table.values.items():
-        role, rank = _classify(headers[index])
-        live = np.fmax.reduce(values) > np.fmin.reduce(values)
-        settled = {quantity_of(name) for name in chosen}
-        if role and index not in taken and quantity_of(role) not in settled:
-            if live:
-                candidates.setdefault(role, []).append((rank, index))
-            else:
-                result.problems[role] = f"column '{headers[index].label}' never changes."
+    def label(self, role: str) -> str:
+        return self.headers[self.found[role].index].label
 
-    for role, ranked in candidates.items():
-        best = [index for rank, index in ranked if rank == max(ranked)[0]]
-        twins = all(np.array_equal(table.values[i], table.values[best[0]], True) for i in best)
-        if twins or role == "time":
-            chosen[role] = best[0], headers[best[0]].unit
-        else:
-            labels = [headers[index].label for index in best]
-            example = best[0] + 1 if labels[0] in labels[1:] else _quoted(labels[0])
-            result.problems[role] = (
-                f"{' and '.join(map(repr, labels))} could each be the {role.replace('_', ' ')}. "
-                f"Choose one with columns = {{ {role} = {example} }}."
+    def pick(self, index: int, unit: str = "") -> Pick:
+        label = self.headers[index].label
+        unique = sum(header.label.casefold() == label.casefold() for header in self.headers) == 1
+        return Pick(index + 1, label, unit, unique)
+
+    def require(self, *roles: str) -> str:
+        """The first of these roles that has a column."""
+        if role := self.first_of(roles):
+            return role
+        raise InputError(self.why_missing(*roles))
+
+    def why_missing(self, *roles: str) -> str:
+        """The cause and the mend for the first of these roles that was tried and failed."""
+        for role in roles:
+            if role in self.problems:
+                return self.problems[role]
+        role = next(role for role in roles if role not in self.found)
+        taken = {column.index for column in self.found.values()}
+        near = [i for i, claim in self.passed.items() if claim.role in roles and i not in taken]
+        free = [i for i in self._numeric() if i not in taken and i not in self.passed]
+        free.sort(key=lambda i: self.roles.claim(self.headers[i]) is not None)
+        cause = f"no column holds the {_spoken(role)}"
+        if near:
+            cause += f": '{self.headers[near[0]].label}' {self.passed[near[0]].reason}"
+        others = [i for i in near if not self._fault(role, i)] + free
+        if not others:
+            return f"{cause}. {self.listing()} Export the test again, with that column."
+        label, pick = self.headers[others[0]].label, self.with_unit(role, others[0])
+        return f"{cause}. {self.listing()} If '{label}' does, {advise(columns={role: pick})}."
+
+    def with_unit(self, role: str, index: int) -> Pick:
+        """A column to advise, with a likely unit if its header gives none for this role."""
+        header, quantity = self.headers[index], self.roles.quantities[role]
+        assumed = not header.unit and self.roles.assumed_unit(role, self._largest(index))
+        if not quantity or assumed or factor_to(quantity, header.unit):
+            return self.pick(index)
+        unit = USUAL_UNITS[quantity][0]
+        if quantity in ("force", "strain"):
+            # A coupon carries over 1,000 N and stretches by under 100 %.
+            largest = self._largest(index)
+            unit = USUAL_UNITS[quantity][largest < 1000 if quantity == "force" else largest > 1]
+            unit = "microstrain" if quantity == "strain" and largest > 200 else unit
+        return self.pick(index, f"... {unit}/V" if header.measures == "voltage" else unit)
+
+    def listing(self) -> str:
+        labels = [f"{i + 1} '{header.label}'" for i, header in enumerate(self.headers)]
+        return f"The columns are {', '.join(labels[:30])}{', ...' if labels[30:] else '.'}"
+
+    def notes(self, used: Sequence[int] = ()) -> list[Note]:
+        """What was assumed, and each column that looks relevant and is neither found nor `used`."""
+        taken = {column.index for column in self.found.values()} | set(used)
+        reasons = {i: claim.reason for i, claim in self.passed.items()}
+        for role, rivals in self.rivals.items():
+            if role in self.found and role != "time":
+                reasons |= dict.fromkeys(rivals, f"gave way to '{self.label(role)}'")
+        texts = [f"'{self.headers[i].label}' {reasons[i]}" for i in sorted(reasons.keys() - taken)]
+        more = f"; and {len(texts) - 12} more" if texts[12:] else ""
+        passed = [Note(f"Passed over: {'; '.join(texts[:12])}{more}.")] if texts else []
+        return self.assumed + passed
+
+    def factor(self, role: str, index: int, choice: ColumnChoice | None = None) -> float:
+        """To the role's base unit. Raises if the column's unit does not say."""
+        header, quantity = self.headers[index], self.roles.quantities[role]
+        text, scale = header.unit, choice.scale if choice else 1.0
+        if not quantity:
+            return scale
+        if choice and choice.unit is not None:
+            text, stated = _stated_unit(choice.unit, header)
+            if header.measures == "voltage" and stated is None and scale == 1:
+                text = header.unit  # volts are no more kN for being called so
+            scale *= stated or 1.0
+        if (factor := factor_to(quantity, text)) is not None:
+            return factor * scale
+        if role in self.roles.any_unit:
+            return scale
+        unit = (
+            None if text not in ("", "-") else self.roles.assumed_unit(role, self._largest(index))
+        )
+        if unit is not None:
+            if quantity == "stress":
+                self.assumed.append(Note(f"'{header.label}' has no unit, and was read as {unit}."))
+            return (factor_to(quantity, unit) or 1.0) * scale
+        pick = self.with_unit(role, index)
+        mend = advise(columns={role: pick})
+        if factor_to("voltage", text):
+            unit = pick.unit.removeprefix("... ").removesuffix("/V")
+            raise InputError(
+                f"column '{header.label}' is in volts. With the sensor's {unit} for each "
+                f"{header.unit} in place of the dots, {mend}."
             )
+        fault = "has no unit"
+        if text not in ("", "-"):
+            fault = f"is in '{text}', which is not a unit of {quantity}"
+        raise InputError(
+            f"column '{header.label}' {fault}. The units are {', '.join(USUAL_UNITS[quantity])}. "
+            f"If it is in {pick.unit or header.unit}, {mend}."
+        )
 
-    for role, (index, unit) in chosen.items():
-        try:
-            factor = _factor(table, role, index, unit, result.notes)
-        except InputError as error:
-            if role in choices:
-                raise
-            result.problems[role] = str(error)
+    def _numeric(self) -> list[int]:
+        return list(range(len(self.headers)) if self.values is None else self.values)
+
+    def _largest(self, index: int) -> float:
+        if self.values is None or index not in self.values:
+            return 0.0
+        return float(np.fmax.reduce(np.abs(self.values[index])))
+
+    def _fault(self, role: str, index: int) -> str:
+        return "" if self.values is None else self.roles.fault(role, self.values[index])
+
+
+def find_columns(
+    roles: Roles,
+    headers: Sequence[Header],
+    values: Values | None,
+    choices: Mapping[str, ColumnChoice],
+) -> Columns:
+    result = Columns(roles, headers, values)
+    for role, choice in choices.items():
+        index, choice = _resolve(result, role, choice)
+        if any(column.index == index for column in result.found.values()):
+            raise InputError(
+                f"'{headers[index].label}' is given to two quantities. Give it to one."
+            )
+        result.found[role] = Column(index, result.factor(role, index, choice), chosen=True)
+    settled = set(choices).union(*(family for family in roles.families if family & set(choices)))
+    taken = {column.index for column in result.found.values()}
+    ranks: dict[int, int] = {}
+    for index in result._numeric():
+        if index in taken or not (claim := roles.claim(headers[index])):
             continue
-        words = meanings(headers[index].name)
-        if role in choices:
-            words = words - {"crosshead"} | {"chosen", "engineering"}
-        result.found[role] = Column(index, factor, words)
-        result.problems.pop(role, None)
+        if reason := claim.reason or result._fault(claim.role, index):
+            result.passed[index] = claim._replace(reason=reason)
+        else:
+            result.rivals.setdefault(claim.role, []).append(index)
+            ranks[index] = claim.rank
+    for role in (role for role in roles.quantities if role in result.rivals):
+        result.rivals[role].sort(key=lambda i: -ranks[i])
+        tied = [i for i in result.rivals[role] if ranks[i] == ranks[result.rivals[role][0]]]
+        if role not in settled:
+            result.tied[role] = tied
+            try:
+                index = _break_tie(result, role, tied) if tied[1:] else tied[0]
+                result.found[role] = Column(index, result.factor(role, index))
+            except InputError as error:
+                result.problems[role] = str(error)
     return result
 
 
-def _classify(header: Header) -> tuple[str | None, int]:
-    """The role that a column may play, and how strong its claim is."""
-    words, unit = meanings(header.name), parse_unit(header.unit)
-    named = [quantity for quantity in BASE_UNITS if quantity in words]
-    if "other" in words:
-        return None, 0
-    if unit is None:
-        # Without a unit, 'Deformation' and 'Load strain' could be either.
-        quantity = named[-1] if named else None
-    elif unit.quantity == "strain":
-        stretches = words & {"strain", "displacement", "extensometer"}
-        quantity = "strain" if stretches and (unit.factor != 1 or "strain" in words) else None
-        quantity = quantity or (named[0] if named else None)
-    elif unit.quantity == "stress":
-        quantity = "stress" if words & {"stress", "force"} else named[0] if named else None
-    elif named and unit.quantity not in named and "strain" not in named and "stress" not in named:
-        quantity = named[0]  # a name at odds with its unit: `_factor` says so
-    else:
-        quantity = unit.quantity
-    if quantity is None:
-        return None, 0
-
-    rank = 2 if quantity in words else 1
-    if quantity in ("displacement", "strain"):
-        rank = 0 if "crosshead" in words else 3 if "extensometer" in words else rank
-    if header.unit and (unit is None or unit.quantity != quantity):
-        rank -= 4
-    true = quantity in ("stress", "strain") and "true" in words
-    return ("true_" if true else "") + quantity, rank
-
-
-def _resolve(table: Table, role: str, choice: ColumnChoice) -> tuple[int, str]:
-    headers = table.layout.headers
-    if role not in ROLES:
-        raise InputError(f"columns has an unknown key '{role}'. {suggestion(role, ROLES)}")
-    unit = choice.unit
+def matching(headers: Sequence[Header], choice: ColumnChoice) -> tuple[list[int], str | None]:
+    """The columns that a choice names, and the unit that it states."""
     if isinstance(choice.column, int):
-        matches = [choice.column - 1] if 1 <= choice.column <= len(headers) else []
-    else:
-        wanted = " ".join(choice.column.split()).casefold()
-        matches = [i for i, header in enumerate(headers) if header.label.casefold() == wanted]
-        if not matches:
-            name, own_unit = split_unit(choice.column)
-            matches = [i for i, h in enumerate(headers) if h.name.casefold() == name.casefold()]
-            matches = matches or ([int(name) - 1] if name.isdecimal() else [])
-            unit = unit or own_unit or None
-    if len(matches) != 1 or matches[0] not in table.values:
-        fault = "names several columns; give its number" if len(matches) > 1 else "holds no numbers"
+        return [choice.column - 1] if 1 <= choice.column <= len(headers) else [], choice.unit
+    wanted = " ".join(choice.column.split()).casefold()
+    if found := [i for i, header in enumerate(headers) if header.label.casefold() == wanted]:
+        return found, choice.unit
+    name, unit = split_unit(choice.column)
+    names = [(header.name.casefold(), header.label.casefold()) for header in headers]
+    found = [i for i, both in enumerate(names) if name.casefold() in both]
+    if not found and name.isdecimal() and len(name) < 9:
+        found = matching(headers, ColumnChoice(int(name)))[0]
+    if len(found) > 1:
+        found = [i for i in found if headers[i].unit == unit] or found
+    return found, choice.unit or unit or None
+
+
+def _resolve(result: Columns, role: str, choice: ColumnChoice) -> tuple[int, ColumnChoice]:
+    quantities = result.roles.quantities
+    if role not in quantities:
+        raise InputError(f"columns has an unknown key '{role}'. {suggestion(role, quantities)}")
+    named, unit = matching(result.headers, choice)
+    found = [i for i in named if i in result._numeric() or not quantities[role]]
+    if len(found) != 1:
+        fault = "holds no numbers" if named else "is not in the file"
+        fault = "names several columns, so give its number" if found else fault
         raise InputError(
-            f"columns.{role} = {choice.column!r} {fault if matches else 'is not in the file'}. "
-            f"{list_columns(table)}"
+            f"{choice.column!r}, given for the {_spoken(role)}, {fault}. {result.listing()}"
         )
-    return matches[0], headers[matches[0]].unit if unit is None else unit
+    return found[0], choice._replace(unit=unit)
 
 
-def _factor(table: Table, role: str, index: int, text: str, notes: list[str]) -> float:
-    quantity, label = quantity_of(role), table.layout.headers[index].label
-    unit = parse_unit(text)
-    if unit and unit.quantity == quantity:
-        return unit.factor
-    largest = np.fmax.reduce(np.abs(table.values[index]))
-    if text in ("", "-"):
-        # Steel's modulus, checked later, exposes a wrong guess at these two.
-        if quantity == "stress" and 150 <= largest <= 3000:
-            notes.append(f"'{label}' has no unit, and was read as MPa.")
-            return 1.0
-        if quantity == "time" or (quantity == "strain" and largest < 1):
-            return 1.0
-        fault = "has no unit"
-    else:
-        fault = f"is in '{text}', which is not a unit of {quantity}"
-    example = known_units(quantity).split(", ")[1 if quantity in ("force", "strain") else 0]
-    raise InputError(
-        f"column '{label}' {fault}. Put the unit ({known_units(quantity)}) in its header, or set "
-        f'columns = {{ {role} = {{ column = {_quoted(label)}, unit = "{example}" }} }}.'
-    )
+def _stated_unit(text: str, header: Header) -> tuple[str, float | None]:
+    """The unit and the scale in '2.5 kN' or '10 kN/V', where the user states them."""
+    parts = _SCALED.fullmatch(text)
+    if not parts or not parts[1] or not parts[2] or not float(parts[1].replace(",", ".")):
+        return text, None
+    if any(factor_to(quantity, text) for quantity in USUAL_UNITS):
+        return text, None  # a power of ten
+    scale = float(parts[1].replace(",", "."))
+    if parts[3]:
+        scale *= (factor_to("voltage", header.unit) or 1.0) / (
+            factor_to("voltage", parts[3]) or 1.0
+        )
+    return parts[2], scale
 
 
-def list_columns(table: Table) -> str:
-    labels = [f"{i + 1} '{header.label}'" for i, header in enumerate(table.layout.headers)]
-    return f"The columns are {', '.join(labels[:30])}{', ...' if labels[30:] else '.'}"
+def _break_tie(result: Columns, role: str, tied: list[int]) -> int:
+    if result.values is not None:
+        if role == "time":
+            return tied[0]
+        quantity, values = result.roles.quantities[role], result.values
+        factors = {i: factor_to(quantity, result.headers[i].unit) for i in tied}
+        if len({result.headers[i].unit for i in tied}) == 1 or all(factors.values()):
+            readings = {i: values[i] * (factors[i] or 1.0) for i in tied}
+            if all(are_same(readings[i], readings[tied[0]]) for i in tied[1:]):
+                # One reading in two units: the finer one is the better.
+                return max(tied, key=lambda i: np.unique(values[i][:10_000]).size)
+            found = {
+                name: result.readings(name)
+                for name in result.found
+                if result.found[name].index in values
+            }
+            if (best := result.roles.settle(role, readings, found)) is not None:
+                return best
+    labels = " and ".join(repr(result.headers[i].label) for i in tied[:8])
+    mend = advise(columns={role: result.with_unit(role, tied[0])})
+    raise InputError(f"{labels} could each be the {_spoken(role)}. To choose the first, {mend}.")
 
 
-def _quoted(label: str) -> str:
-    return json.dumps(label, ensure_ascii=False)
+def are_same(first: FloatArray, second: FloatArray) -> bool:
+    gap = np.fmax.reduce(np.abs(first - second))
+    return bool(gap <= _SAME * (np.fmax.reduce(first) - np.fmin.reduce(first)))
+
+
+def _spoken(role: str) -> str:
+    return role.replace("_", " ")

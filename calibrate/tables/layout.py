@@ -4,11 +4,13 @@ import csv
 import re
 from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby
 
 from calibrate.errors import InputError
 from calibrate.tables.numbers import decimal_mark, is_missing, is_number
-from calibrate.tables.units import looks_like_unit, split_unit
+from calibrate.tables.units import looks_like_unit, parse_unit, split_unit
+from calibrate.tables.vocabulary import meanings
 
 MAX_PREAMBLE = 1500  # lines
 MAX_COLUMNS = 500
@@ -16,6 +18,7 @@ BLANKS = " "  # as a separator: any run of blanks
 
 _SEPARATORS = ["\t", ";", ",", "|", BLANKS]
 HEAD_BYTES = 2_000_000
+_HEADINGS = {"force", "displacement", "stress", "strain", "time", "distance", "hardness", "cycles"}
 
 
 @dataclass(frozen=True)
@@ -25,8 +28,20 @@ class Header:
     label: str
     name: str
     unit: str
-    decimal: str
-    numeric: bool
+    decimal: str = "."
+    numeric: bool = True
+    named: bool = True
+
+    @cached_property
+    def words(self) -> frozenset[str]:
+        """What the name means."""
+        return meanings(self.name) if self.named else frozenset()
+
+    @cached_property
+    def measures(self) -> str | None:
+        """The quantity of the unit, if that is a known one."""
+        unit = parse_unit(self.unit)
+        return unit.quantity if unit else None
 
 
 @dataclass(frozen=True)
@@ -35,10 +50,8 @@ class Layout:
     preamble: list[str]  # every line above the first row of numbers
     headers: list[Header]
     width: int  # the most cells in any line seen
-
-    @property
-    def first_line(self) -> int:
-        return len(self.preamble) + 1
+    header_width: int  # the cells of the header's line, or 0 if there is none
+    first_line: int  # of the file, where the numbers start
 
 
 def split_cells(line: str, separator: str) -> list[str]:
@@ -51,7 +64,8 @@ def split_cells(line: str, separator: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
-def find_layout(text: bytes) -> Layout:
+def find_layout(text: bytes, skipped: int = 0) -> Layout:
+    """`skipped` is the number of the file's lines that come before this text."""
     head = text[:HEAD_BYTES].decode(errors="ignore").split("\n", MAX_PREAMBLE + 100)
     lines = head[:-1] if len(head) > MAX_PREAMBLE + 100 else head
     if not text.strip():
@@ -66,16 +80,18 @@ def find_layout(text: bytes) -> Layout:
             "Give each channel a column and each reading a row."
         )
     start, numeric = _find_data(rows)
+    start = _first_reading(rows, start, numeric)
     body = [row for row in rows[start:] if any(map(is_number, row))]
-    labels = _find_labels(lines[:start], separator, numeric)
+    labels = _aligned(_find_labels(lines[:start], separator, numeric), body)
     count = max(len(labels), max(numeric) + 1)
     columns = [[row[i] for row in body if i < len(row)] for i in range(count)]
-    marks = _decimal_marks(columns, separator, start)
-    labels += [("", "")] * (count - len(labels))
+    marks = _decimal_marks(columns, separator, start + skipped)
+    header_width = len(labels)
+    labels += [("", "")] * (count - header_width)
     headers = [
-        _header(i, *labels[i], marks[i], any(map(is_number, columns[i]))) for i in range(count)
+        header_of(i, *labels[i], marks[i], any(map(is_number, columns[i]))) for i in range(count)
     ]
-    return Layout(separator, lines[:start], headers, width)
+    return Layout(separator, lines[:start], headers, width, header_width, skipped + start + 1)
 
 
 def _fitness(lines: list[str], separator: str) -> float:
@@ -114,9 +130,40 @@ def _find_data(rows: list[list[str]]) -> tuple[int, tuple[int, ...]]:
     return next(i for i in run if patterns[i]), usual
 
 
+def _first_reading(rows: list[list[str]], start: int, numeric: tuple[int, ...]) -> int:
+    """Rows right under the header are readings even if one lacks a number, as a failed test does."""
+    for i in range(start - 1, -1, -1):
+        cells = [rows[i][k] if k < len(rows[i]) else "" for k in numeric]
+        if not any(map(is_number, cells)):
+            return i + 1 if all(cells) else start
+        if len(rows[i]) <= max(numeric) or _is_unit_row(rows[i]):
+            break
+        if any(meanings(cell) & _HEADINGS or split_unit(cell)[1] for cell in cells):
+            break
+    return start
+
+
 def _is_unit_row(cells: list[str]) -> bool:
     filled = [cell for cell in cells if cell and not is_missing(cell) and cell != "1"]
-    return bool(filled) and sum(map(looks_like_unit, filled)) > len(filled) / 2
+    units = [cell for cell in filled if looks_like_unit(cell)]
+    # 'strain' and 'cycles' are names too, and are units only among other units.
+    sure = [
+        cell for cell in units if cell.lower() not in ("strain", "cycles", "cycle", "reversals")
+    ]
+    return bool(sure) and len(units) > len(filled) / 2
+
+
+def _aligned(labels: list[tuple[str, str]], body: list[list[str]]) -> list[tuple[str, str]]:
+    """R and pandas leave a first column of row numbers or dates out of the header."""
+    if not labels or len(body) < 3 or any(len(row) != len(labels) + 1 for row in body[:50]):
+        return labels
+    first, header = [row[0] for row in body[:50]], header_of(0, *labels[0])
+    counts = any(first == [str(i + base) for i in range(len(first))] for base in (0, 1))
+    measured = header.words & _HEADINGS or header.measures
+    timed = "time" in header.words or header.measures == "time"
+    unnamed = counts or not any(map(is_number, first))
+    shifts = measured and not timed and unnamed and all(is_number(row[-1]) for row in body[:50])
+    return [("", ""), *labels] if shifts else labels
 
 
 def _header_cells(line: str, separator: str, count: int) -> list[str]:
@@ -156,13 +203,17 @@ def _find_labels(
     return [("", unit) for unit in units]
 
 
-def _header(index: int, label: str, unit: str, decimal: str, numeric: bool) -> Header:
-    label = " ".join(label.split()) or f"column {index + 1}"
-    name, own_unit = split_unit(label)
-    unit = unit.strip("()[] ")
+def header_of(
+    index: int, label: str, unit: str = "", decimal: str = ".", numeric: bool = True
+) -> Header:
+    """`unit` is the column's cell in a row of units."""
+    named, label = bool(label.strip()), " ".join(label.split()) or f"column {index + 1}"
+    # pandas numbers the repeats of a name, after its unit.
+    name, own_unit = split_unit(re.sub(r"(?<=[\])])\.\d+$", "", label))
+    unit = unit.strip("()[]<> ")
     if unit and not (own_unit and unit == "-"):
-        return Header(f"{label} [{unit}]", name, unit, decimal, numeric)
-    return Header(label, name, own_unit, decimal, numeric)
+        return Header(f"{label} [{unit}]", name, unit, decimal, numeric, named)
+    return Header(label, name, own_unit, decimal, numeric, named)
 
 
 def _decimal_marks(columns: list[list[str]], separator: str, start: int) -> list[str]:

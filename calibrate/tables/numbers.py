@@ -7,6 +7,8 @@ from collections.abc import Iterable
 MISSING = {
     *("", "-", "--", "---", "?", "nan", "-nan", "na", "n/a", "n.a.", "null", "none"),
     *("#n/a", "#nv", "#value!", "#div/0!", "#num!", "inf", "-inf", "+inf"),
+    # What data loggers write for a channel that is out of range.
+    *("over", "+over", "-over", "overflow", "overrange", "over range", "ovr", "ol", "burnout"),
 }
 
 _SIGNS = str.maketrans(
@@ -28,7 +30,8 @@ def _tidy(cell: str) -> str:
 
 
 def is_missing(cell: str) -> bool:
-    return _tidy(cell).lower() in MISSING
+    tidy = _tidy(cell).lower()
+    return tidy in MISSING or (len(tidy) > 2 and not tidy.strip("*#+-"))
 
 
 def is_number(cell: str) -> bool:

@@ -2,12 +2,11 @@
 
 import codecs
 import re
-import unicodedata
 from pathlib import Path
 
 from calibrate.errors import InputError, suggestion
-from calibrate.tables.vocabulary import meanings
-from calibrate.tables.workbook import is_workbook, sheet_as_text
+from calibrate.tables.units import parse_unit, split_unit
+from calibrate.tables.vocabulary import known_letters
 
 MAX_BYTES = 300_000_000
 
@@ -18,8 +17,10 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-_CODE_PAGES = ["cp1252", "cp1250", "cp932", "gb18030", "cp950", "mac_roman", "cp850"]
-_LONE_LETTER = re.compile(r"(?<![^\W\d_])[A-Za-z](?![^\W\d_])")
+_CODE_PAGES = [
+    *("cp1252", "cp1250", "cp1254", "cp1251", "cp932", "gb18030", "cp950", "cp949"),
+    *("mac_roman", "cp850", "cp866"),
+]
 _STRAY = re.compile("[\udc80-\udcff]")
 # Western text has its accented letters singly; other scripts have runs of high bytes.
 _RUN = re.compile(rb"[\x80-\xff]{3}|[\x81-\x9f].[\x81-\x9f]")
@@ -70,13 +71,6 @@ def read_text(path: Path, limit: int = MAX_BYTES, names_matter: bool = False) ->
     return data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 
-def read_table_text(path: Path, sheet: str | None = None) -> bytes:
-    """A text file, or a workbook's sheet with tabs between its cells."""
-    if is_workbook(read_bytes(path, MAX_BYTES, 8)):
-        return sheet_as_text(path, sheet, MAX_BYTES)
-    return read_text(path)
-
-
 def _wide_encoding(head: bytes) -> str | None:
     """UTF-16 or UTF-32 if the file is that, with or without a mark. Refuses a binary file."""
     encoding = next((name for mark, name in _MARKS if head.startswith(mark)), None)
@@ -86,7 +80,9 @@ def _wide_encoding(head: bytes) -> str | None:
     text = head.decode(encoding or "latin-1", errors="ignore").rstrip("\x00\x1a")
     controls = len(re.findall(r"[\x00-\x08\x0e-\x1f]", text))
     if controls > len(text) / 200 or head.startswith(b"%PDF") or (head and not text):
-        raise InputError("this is a binary file. Export the test as CSV, text or xlsx.")
+        raise InputError(
+            "this is a binary file of an unknown kind. Export it as CSV, text, xlsx, TDMS or MAT."
+        )
     return encoding
 
 
@@ -120,17 +116,17 @@ def _decode_legacy(data: bytes, names_matter: bool) -> str:
 
 
 def _code_page(sample: bytes) -> str:
-    """The code page in which most words are ours. A header is too short for statistics alone."""
+    """The code page that yields most known words. A header is too short for statistics alone."""
     scores = {}
     for page in _CODE_PAGES:
         try:
-            cells = re.split(r"[\n\t;,]", sample.decode(page))
+            cells = set(re.split(r'[\n\t;,|"]', sample.decode(page)[:5000]))
         except UnicodeDecodeError:
             continue
-        signs = sum(len(re.findall(r"[µμ][mε]|mm²|°C", cell)) for cell in cells)
-        # A wrong page breaks words apart, and a lone 'f' or 'e' must not then count as one.
-        words = (_LONE_LETTER.sub("", unicodedata.normalize("NFKC", cell)) for cell in cells)
-        scores[page] = signs + sum(len(meanings(cell)) for cell in words)
+        units = (split_unit(cell)[1] or cell for cell in cells)
+        signs = sum(not unit.isascii() and parse_unit(unit) is not None for unit in units)
+        signs += sum(len(re.findall(r"mm²|°C", cell)) for cell in cells)
+        scores[page] = 2 * signs + sum(map(known_letters, cells))
     best = [page for page in scores if scores[page] == max(scores.values())]
     if len(best) > 1 and _RUN.search(sample):
         from charset_normalizer import from_bytes

@@ -3,13 +3,18 @@
 import re
 import tomllib
 import unicodedata
-from functools import cache
+from functools import cache, lru_cache
 from importlib.resources import files
+
+_LETTERS = str.maketrans({"ł": "l", "ı": "i"})
+_LONE_LETTER = re.compile(r"(?<![^\W\d])[a-z](?![^\W\d])")
+# What a column can measure. Beside one of these, a lone letter is a specimen's name or a channel's.
+_NOUNS = {"force", "displacement", "stress", "strain", "time", "hardness", "moment", "rotation"}
 
 
 def _plain(text: str) -> str:
     """Lower-case words without accents, with one blank between them."""
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold().replace("ł", "l")
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold().translate(_LETTERS)
     text = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))
     return " ".join(re.findall(r"[^\W_]+|\*", unicodedata.normalize("NFC", text)))
 
@@ -19,19 +24,38 @@ def _pattern(word: str) -> str:
     if max(word) >= "\u3000":
         return core
     before = "" if word.startswith("*") else r"(?<![^\W\d])"
-    return before + core + ("" if word.endswith("*") else r"(?![^\W\d])")
+    return before + core + (r"[^\W\d]*" if word.endswith("*") else r"(?![^\W\d])")
 
 
 @cache
 def _patterns() -> dict[str, re.Pattern[str]]:
     table = tomllib.loads(files(__package__).joinpath("vocabulary.toml").read_text("utf-8"))
-    return {
-        meaning: re.compile("|".join(_pattern(w) for words in languages.values() for w in words))
+    words = {
+        meaning: sorted((w for each in languages.values() for w in each), key=len, reverse=True)
         for meaning, languages in table.items()
     }
+    return {meaning: re.compile("|".join(map(_pattern, each))) for meaning, each in words.items()}
 
 
-def meanings(name: str) -> set[str]:
+def _found(plain: str) -> frozenset[str]:
+    return frozenset(meaning for meaning, words in _patterns().items() if words.search(plain))
+
+
+@lru_cache(maxsize=10_000)
+def meanings(name: str) -> frozenset[str]:
     """The headings of vocabulary.toml that have a word in `name`."""
-    plain = _plain(name)
-    return {meaning for meaning, pattern in _patterns().items() if pattern.search(plain)}
+    plain = _plain(name[:300])
+    spelt_out = _found(_LONE_LETTER.sub("#", plain))
+    return spelt_out | (_found(plain) - _NOUNS) if spelt_out & _NOUNS else _found(plain)
+
+
+def is_only(name: str, meaning: str) -> bool:
+    """Whether a name is one word of this meaning, apart from marks and a remark in brackets."""
+    return bool(_patterns()[meaning].fullmatch(_plain(re.sub(r"\(.*\)", "", name[:100]))))
+
+
+def known_letters(text: str) -> int:
+    """How much of a text is known words. Short words are left out, since garbled text has them."""
+    plain = _plain(text)
+    words = {found[0] for pattern in _patterns().values() for found in pattern.finditer(plain)}
+    return sum(size for size in (len(word.encode()) for word in words) if size > 2)

@@ -1,4 +1,4 @@
-"""One sheet of an xlsx, xls or ods workbook, as text."""
+"""The sheets of an xlsx, xls or ods workbook, as text."""
 
 import csv
 import io
@@ -9,7 +9,7 @@ from pathlib import Path
 
 from python_calamine import CalamineError, CalamineWorkbook
 
-from calibrate.errors import InputError, suggestion
+from calibrate.errors import InputError
 
 MAX_CELLS = 12_000_000
 
@@ -18,18 +18,16 @@ def is_workbook(head: bytes) -> bool:
     return head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
-def sheet_as_text(path: Path, sheet: str | None, limit: int) -> bytes:
-    """The named sheet, or else the only one that holds a table of numbers, with tabs."""
+def workbook_sheets(path: Path, limit: int) -> dict[str, bytes]:
+    """Each sheet by its name, with tabs between the cells."""
     try:
         if zipfile.is_zipfile(path):
             _check_size(path, limit)
         with path.open("rb") as file:
             book = CalamineWorkbook.from_filelike(file)
-        if sheet is not None and sheet not in book.sheet_names:
-            raise InputError(f"there is no sheet '{sheet}'. {suggestion(sheet, book.sheet_names)}")
-        sheets = {
-            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            for name in ([sheet] if sheet else book.sheet_names)
+        return {
+            name: _as_text(book.get_sheet_by_name(name).to_python(skip_empty_area=False))
+            for name in book.sheet_names
         }
     except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
         raise InputError(
@@ -37,26 +35,13 @@ def sheet_as_text(path: Path, sheet: str | None, limit: int) -> bytes:
             "without a password."
         ) from None
 
-    sizes = {name: sum(map(_holds_numbers, rows[:2000])) for name, rows in sheets.items()}
-    longest = max(sizes.values(), default=0)
-    tables = [name for name, size in sizes.items() if size >= min(longest, 20)]
-    if not longest:
-        raise InputError("no sheet holds a table of numbers.")
-    if len(tables) > 1:
-        raise InputError(
-            f"the sheets {', '.join(map(repr, tables))} each hold a table. "
-            f'Choose one with sheet = "{tables[0]}".'
-        )
+
+def _as_text(rows: list[list]) -> bytes:
     text = io.StringIO()
     csv.writer(text, delimiter="\t", lineterminator="\n").writerows(
-        [" ".join(cell.split()) if isinstance(cell, str) else cell for cell in row]
-        for row in sheets[tables[0]]
+        [" ".join(cell.split()) if isinstance(cell, str) else cell for cell in row] for row in rows
     )
     return text.getvalue().encode()
-
-
-def _holds_numbers(row: list) -> bool:
-    return sum(bool(re.fullmatch(r"[-+\d.,eE\s]*\d", str(cell))) for cell in row) >= 2
 
 
 def _check_size(path: Path, limit: int) -> None:

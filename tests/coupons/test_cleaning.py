@@ -139,7 +139,8 @@ def test_thinning_keeps_the_peaks(tmp_path, cycles):
 
 
 def test_the_extensometer_comes_off(shared, tmp_path):
-    found = calibrate.inspect(shared / "data/machine_exports/S355_HEB500_web_C9_LP1_from_xlsx.csv")
+    path = shared / "data/machine_exports/S355_HEB500_web_C9_LP1_from_xlsx.csv"
+    found = calibrate.inspect(path, clean={"carry_on": False})
     assert found.to_frame()["strain"].iloc[-1] == pytest.approx(0.134, abs=0.002)
     assert "extensometer" in found.warnings[0]
     assert found.to_dict()["properties"]["tensile_strength"] == pytest.approx(490.5, abs=0.1)

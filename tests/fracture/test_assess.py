@@ -9,7 +9,7 @@ from scipy.spatial.transform import Rotation
 
 import calibrate
 from calibrate import InputError
-from calibrate.tables import table
+from calibrate.tables import reading
 
 SWDM = {"model": "swdm", "C": 0.2, "beta": 1.3, "kappa": 0.33, "lambda": 0.4, "dispersion": 0.2}
 LAYER = {"yield_stress": 1163, "depth": 1, "C": 0.6}
@@ -124,8 +124,8 @@ def test_stress_components_in_any_axes():
 
 @pytest.mark.parametrize("streamed", [False, True])
 def test_many_points_in_any_order_with_a_gas_cut_one(tmp_path, monkeypatch, streamed):
-    monkeypatch.setattr(table, "_STREAM_FROM", 0 if streamed else 10**9)
-    monkeypatch.setattr(table, "_CHUNK", 2)
+    monkeypatch.setattr(reading, "_STREAM_FROM", 0 if streamed else 10**9)
+    monkeypatch.setattr(reading, "_PIECE", 20)
     points = [
         REVERSED.assign(element=i, ip=1, peeq=REVERSED["peeq"] / i, gas_cut=int(i == 2))
         for i in (1, 2, 3)

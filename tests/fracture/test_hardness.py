@@ -101,7 +101,7 @@ def test_a_labs_own_line_has_the_textbook_interval(tmp_path):
     ("header", "hardness", "message"),
     [
         (HEADER, STEP[::-1], "no hardened layer"),
-        ("Distance,HV", STEP, "with its unit"),
+        ("Distance,HV", STEP, "'Distance' has no unit"),
         ("Distance [mm],Hardness [HRC]", STEP / 10, "Vickers"),
     ],
 )

@@ -91,7 +91,7 @@ def test_columns_can_be_named(tmp_path):
 @pytest.mark.parametrize(
     ("header", "sign", "strength", "message"),
     [
-        ("Rotation [rad],Moment", 1, MP, "needs a unit of moment"),
+        ("Rotation [rad],Moment", 1, MP, "'Moment' has no unit"),
         ("Rotation [rad],Moment [kN m]", 1, 200, "Give the strength in N mm"),
         ("Rotation [rad],Moment [kN m]", -1, MP, "opposite signs"),
     ],

@@ -159,7 +159,7 @@ def test_the_lower_bound_is_outlived_as_often_as_it_claims():
         ("amplitude,cycles\n0.01,100\n0.02,30", "from 3"),
         ("amplitude,cycles\n0.01,10\n0.02,30\n0.03,90", "does not fall"),
         ("amplitude,cycles,run-out\n0.01,99,1\n0.02,30,0\n0.03,9,0", "run-outs"),
-        ("beam,amplitude,cycles\na,0.01,99\nb,0.02,30\nTotal,0.03,129", "line 4 is marked"),
+        ("beam,amplitude,cycles\na,0.01,99\nb,0.02,30\nTotal,0.03,129", "from 3"),
     ],
 )
 def test_bad_tables(tmp_path, text, message):

@@ -12,6 +12,7 @@ import calibrate
 from calibrate import InputError
 from calibrate.coupons.record import read_record
 from calibrate.tables import text
+from calibrate.tables.source import Source
 
 DISPLACEMENT = np.round(np.linspace(0, 2.5, 41) ** 2 / 2.5, 4)
 FORCE = np.round(21000 * np.tanh(DISPLACEMENT / 0.05) - 12.5, 1)
@@ -116,7 +117,7 @@ def test_any_ordinary_way_of_saving(
     lines = preamble + header + body + ["End of test"] * ("footer" in quirks)
     (tmp_path / "test.txt").write_bytes(newline.join(lines).encode(encoding or language[4]))
 
-    record = read_record(tmp_path / "test.txt")
+    record = read_record(Source(tmp_path / "test.txt"))
     assert record.channels["force"].values == pytest.approx(FORCE, rel=1e-6)
     assert record.channels["displacement"].values == pytest.approx(DISPLACEMENT, rel=1e-6)
     assert record.channels["force"].column.startswith(language[0])
@@ -185,11 +186,12 @@ def test_workbooks(tmp_path):
             sheets[1].write(i, k, cell)
     for book, name in ((new, "a.xlsx"), (old, "a.xls")):
         book.save(str(tmp_path / name))
-        assert read_record(tmp_path / name).channels["force"].values.tolist() == FORCE.tolist()
+        assert (
+            read_record(Source(tmp_path / name)).channels["force"].values.tolist() == FORCE.tolist()
+        )
     new.copy_worksheet(sheets[0])
     new.save(tmp_path / "a.xlsx")
-    with pytest.raises(InputError, match='sheet = "Values"'):
-        calibrate.inspect(tmp_path / "a.xlsx")
+    assert calibrate.Inspection.tests(tmp_path / "a.xlsx") == ["Values", "Values Copy"]
     assert calibrate.inspect(tmp_path / "a.xlsx", sheet="Values Copy").to_dict()["rows"] == 41
 
 
@@ -198,7 +200,7 @@ def test_an_ambiguity_names_the_setting_that_settles_it(tmp_path):
         "Displacement [mm],Load A [N],Load B [N]",
         *(f"{row},{i}" for i, row in enumerate(ROWS)),
     ]
-    with pytest.raises(InputError, match=r'Load B.*columns = \{ force = "Load A \[N\]" \}'):
+    with pytest.raises(InputError, match=r'Load B.*columns=\{"force": "Load A \[N\]"\}'):
         read(tmp_path, *lines)
     for choice in ("Load A [N]", "load a", 2):
         assert (

@@ -1,0 +1,138 @@
+"""The way in for every reader: a source and its roles, to a table with its columns found."""
+
+import codecs
+import io
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from calibrate.errors import InputError
+from calibrate.runtime.advice import advise
+from calibrate.runtime.notes import Note
+from calibrate.tables.cells import chunks_of
+from calibrate.tables.columns import Columns, Roles, find_columns
+from calibrate.tables.frames import labels_of
+from calibrate.tables.layout import HEAD_BYTES, Header, find_layout, header_of
+from calibrate.tables.sheets import has_sheets, only_sheet, useful_sheets
+from calibrate.tables.source import Source
+from calibrate.tables.splitting import side_by_side, stacked
+from calibrate.tables.table import Table, parse_table
+from calibrate.tables.text import read_bytes
+from calibrate.tables.totals import find_totals
+from calibrate.tables.widths import check_widths
+
+_STREAM_FROM = 50_000_000  # bytes
+_PIECE = 200_000  # rows
+
+
+def read_table(source: Source, roles: Roles) -> Table:
+    """The one table of a source that has a row for each specimen or indent."""
+    return only_sheet(_tables(source, roles))
+
+
+def read_tests(source: Source, roles: Roles, whole: bool = False) -> list[Table]:
+    """Each curve in a source. With `whole`, those below one another stay together."""
+    sheets, tests = _tables(source, roles), []
+    for name, table in sheets.items():
+        for beside in side_by_side(table, roles, source):
+            for test in [beside] if whole else stacked(beside, roles, source):
+                title = " ".join(filter(None, [name if len(sheets) > 1 else "", test.name]))
+                tests.append(
+                    _without_totals(replace(test, name=title))
+                    if test is not table
+                    else replace(test, name=title)
+                )
+    return tests
+
+
+def read_headers(source: Source, roles: Roles) -> list[Header]:
+    """The columns of the first sheet that serves, without reading its rows."""
+    sheets = useful_sheets(
+        source, find_layout, lambda each: serves(roles, each.headers, source), False
+    )
+    return next(iter(sheets.values())).headers
+
+
+def pick_test(tests: Sequence[Table], number: int | None) -> Table:
+    if number is None and len(tests) == 1:
+        return tests[0]
+    if number is not None and 1 <= number <= len(tests):
+        return tests[number - 1]
+    names = [f"{k} '{test.name}'" for k, test in enumerate(tests[:30], 1) if test.name]
+    held = f"it holds {len(tests)} test{'s' * (len(tests) > 1)}"
+    held += f" ({', '.join(names)})" if names else ""
+    lacks = "" if number is None else f"there is no test {number}: "
+    raise InputError(f"{lacks}{held}. To choose the first, {advise(test=1)}.")
+
+
+def columns_of(table: Table, roles: Roles, source: Source) -> Columns:
+    return find_columns(roles, table.headers, table.values, source.columns)
+
+
+@contextmanager
+def stream_table(
+    source: Source, roles: Roles, limit: int
+) -> Iterator[tuple[Columns, Iterator[pd.DataFrame]]]:
+    """A table in pieces, indexed by line or row. A large file must be UTF-8, and is never held whole."""
+
+    def find(headers: list[Header]) -> Columns:
+        return find_columns(roles, headers, None, source.columns)
+
+    if not isinstance(source.data, Path):
+        headers = [header_of(i, label) for i, label in enumerate(labels_of(source.data))]
+        frame = source.data.set_axis(range(len(headers)), axis=1)
+        frame = frame.set_axis(range(1, len(frame) + 1))
+        yield find(headers), (frame[i : i + _PIECE] for i in range(0, len(frame), _PIECE))
+        return
+    path, head = source.data, read_bytes(source.data, limit, HEAD_BYTES)
+    large = path.stat().st_size > _STREAM_FROM and not has_sheets(head) and b"\x00" not in head
+    if large:
+        text = head.removeprefix(codecs.BOM_UTF8).replace(b"\r", b"")
+    else:
+        sheets = useful_sheets(
+            source, bytes, lambda text: serves(roles, find_layout(text).headers, source), True
+        )
+        text = only_sheet(sheets)
+    layout = find_layout(text)
+    check_widths(
+        parse_table(text[:HEAD_BYTES].rpartition(b"\n")[0] if text[HEAD_BYTES - 1 :] else text)
+    )
+    with path.open("rb") if large else io.BytesIO(text) as stream:
+        for _ in layout.preamble:
+            stream.readline()
+        yield find(layout.headers), chunks_of(stream, layout, _PIECE, quoted=True)
+
+
+def _tables(source: Source, roles: Roles) -> dict[str, Table]:
+    def read(text: bytes) -> Table:
+        table = parse_table(text)
+        return _without_totals(replace(table, notes=check_widths(table)))
+
+    return useful_sheets(
+        source, read, lambda table: serves(roles, table.headers, source), not roles.is_curve
+    )
+
+
+def serves(roles: Roles, headers: list[Header], source: Source) -> bool:
+    try:
+        return find_columns(roles, headers, None, source.columns).serves
+    except InputError:
+        return False
+
+
+def _without_totals(table: Table) -> Table:
+    rows = find_totals(table)
+    if not rows.size:
+        return table
+    kept = ~np.isin(np.arange(table.wordy.size), rows)
+    lines = ", ".join(map(str, np.sort(rows)[:10] + table.layout.first_line))
+    return replace(
+        table,
+        values={i: np.where(kept, values, np.nan) for i, values in table.values.items()},
+        words={i: words & kept for i, words in table.words.items()},
+        notes=[*table.notes, Note(f"Left out the totals or means at line {lines}.")],
+    )

@@ -1,0 +1,66 @@
+"""What to read: a file or a DataFrame, and the user's word on its sheet, test and columns."""
+
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias
+
+import pandas as pd
+
+from calibrate.errors import InputError
+
+Data: TypeAlias = str | os.PathLike[str] | pd.DataFrame
+Choices = Mapping[str, Any] | None  # as `columns` is written in a campaign file
+
+
+class ColumnChoice(NamedTuple):
+    """A column's name or its number from 1. Its readings times `scale` are in `unit`."""
+
+    column: str | int
+    unit: str | None = None
+    scale: float = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    data: Path | pd.DataFrame
+    columns: Mapping[str, ColumnChoice] = field(default_factory=dict)
+    sheet: str | None = None
+    test: int | None = None  # from 1
+
+    @property
+    def place(self) -> str:
+        return str(self.data) if isinstance(self.data, Path) else "the DataFrame"
+
+    @property
+    def name(self) -> str:
+        return self.data.name if isinstance(self.data, Path) else self.place
+
+
+def source_of(
+    data: Data, columns: Choices = None, sheet: str | None = None, test: int | None = None
+) -> Source:
+    if not isinstance(data, str | os.PathLike | pd.DataFrame):
+        raise InputError(f"give a file's name or a DataFrame, not a {type(data).__name__}.")
+    if not isinstance(columns, Mapping | None):
+        raise InputError('give columns as a dict, such as {"force": "Load [kN]"}.')
+    if not isinstance(test, Integral | None):
+        raise InputError(f"test is {test!r}. Give its number, counted from 1.")
+    choices = {role: _choice(role, given) for role, given in (columns or {}).items()}
+    content = data if isinstance(data, pd.DataFrame) else Path(data)
+    return Source(content, choices, None if sheet is None else str(sheet), test)
+
+
+def _choice(role: str, given: Any) -> ColumnChoice:
+    entry = dict(given) if isinstance(given, Mapping) else {"column": given}
+    column, unit, scale = entry.pop("column", None), entry.pop("unit", None), entry.pop("scale", 1)
+    if entry or not isinstance(column, str | Integral) or not isinstance(unit, str | None):
+        raise InputError(
+            f"columns.{role} must be a column's name or number, or a table of column, unit and scale."
+        )
+    if not isinstance(scale, Real) or not 1e-12 <= math.fabs(scale) <= 1e12:
+        raise InputError(f"the scale of columns.{role} is {scale!r}. Give a factor other than 0.")
+    return ColumnChoice(column if isinstance(column, str) else int(column), unit, float(scale))
