@@ -145,7 +145,7 @@ def _size_role(columns: Columns) -> str:
             advise(columns={role: columns.pick(bare[0])}) for role in ("amplitude", "range")
         )
         raise InputError(
-            f"is '{columns.headers[bare[0]].label}' the amplitude or the range? "
+            f"is '{columns.headers[bare[0]].label}' an amplitude or range? "
             f"If it is the amplitude, {one}. If it is the range, {other}."
         )
     raise InputError(columns.why_missing("amplitude", "range"))

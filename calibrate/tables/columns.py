@@ -125,8 +125,9 @@ class Columns:
     def with_unit(self, role: str, index: int) -> Pick:
         """A column to advise, with a likely unit if its header gives none for this role."""
         header, quantity = self.headers[index], self.roles.quantities[role]
-        assumed = not header.unit and self.roles.assumed_unit(role, self._largest(index))
-        if not quantity or assumed or factor_to(quantity, header.unit):
+        if not quantity or factor_to(quantity, header.unit):
+            return self.pick(index)
+        if not header.unit and self.roles.assumed_unit(role, self._largest(index)):
             return self.pick(index)
         unit = USUAL_UNITS[quantity][0]
         if quantity in ("force", "strain"):
@@ -247,7 +248,8 @@ def matching(headers: Sequence[Header], choice: ColumnChoice) -> tuple[list[int]
     wanted = " ".join(choice.column.split()).casefold()
     if found := [i for i, header in enumerate(headers) if header.label.casefold() == wanted]:
         return found, choice.unit
-    name, unit = split_unit(choice.column)
+    stated = re.fullmatch(r"(.*\S)\s*\[([^\[\]]*)\]\s*", choice.column)
+    name, unit = (stated[1].strip(), stated[2].strip()) if stated else split_unit(choice.column)
     names = [(header.name.casefold(), header.label.casefold()) for header in headers]
     found = [i for i, both in enumerate(names) if name.casefold() in both]
     if not found and name.isdecimal() and len(name) < 9:

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
 
+import numpy as np
+
 from calibrate.errors import InputError
 from calibrate.tables.numbers import decimal_mark, is_missing, is_number
 from calibrate.tables.units import looks_like_unit, parse_unit, split_unit
@@ -81,6 +83,8 @@ def find_layout(text: bytes, skipped: int = 0) -> Layout:
         )
     start, numeric = _find_data(rows)
     start = _first_reading(rows, start, numeric)
+    if separator == BLANKS:  # a channel that ends early leaves no empty cells to show its place
+        numeric = max(numeric, tuple(np.flatnonzero([*map(is_number, rows[start])])), key=len)
     body = [row for row in rows[start:] if any(map(is_number, row))]
     labels = _aligned(_find_labels(lines[:start], separator, numeric), body)
     count = max(len(labels), max(numeric) + 1)

@@ -11,7 +11,7 @@ import pandas as pd
 
 from calibrate.errors import InputError
 from calibrate.runtime.arrays import BoolArray, FloatArray, IntArray
-from calibrate.tables.columns import Columns, Roles, are_same, find_columns, matching
+from calibrate.tables.columns import Claim, Columns, Roles, are_same, find_columns, matching
 from calibrate.tables.layout import split_cells
 from calibrate.tables.numbers import is_number
 from calibrate.tables.source import Source
@@ -23,18 +23,20 @@ MAX_TESTS = 200
 
 _LEAST_ROWS = 8
 _AT_REST = 0.15  # of the peak load: a test starts below this, or this near the first one's start
-_LOADED = 0.3  # of the peak load: less is a preload, or the machine running on
+_LOADED = 0.3  # of the peak load
 _NOT_A_NAME = ("width", "thickness", "gauge_length", "transverse", "rate", "time", "step")
 _JUMP = 0.2  # of the range of deformation
 
 
 def side_by_side(table: Table, roles: Roles, source: Source) -> list[Table]:
     """A table for each test, if both its load and its deformation come equally many times."""
-    alike = defaultdict(list)
+    alike: dict[Claim, list[int]] = defaultdict(list)
     for index, values in table.values.items():
         claim = roles.claim(table.headers[index])
         if claim and not claim.reason and not roles.fault(claim.role, values):
-            alike[claim].append(index)
+            quantity = roles.quantities[claim.role]
+            if not any(_in_other_units(table, quantity, index, i) for i in alike[claim]):
+                alike[claim].append(index)
     counts = [{len(i) for claim, i in alike.items() if claim.role in axis} for axis in roles.needs]
     count = max(counts[0] & counts[1], default=1)
     repeated = {claim: found for claim, found in alike.items() if len(found) % count == 0}
@@ -42,17 +44,16 @@ def side_by_side(table: Table, roles: Roles, source: Source) -> list[Table]:
     named = [matching(table.headers, choice)[0] for choice in source.columns.values()]
     if count == 1 or (source.test is None and any(len(i) == 1 and i[0] in own for i in named)):
         return [table]
-    load = next(c for c, i in alike.items() if c.role in roles.needs[1] and len(i) == count)
-    units = [table.headers[i].unit for i in alike[load]]
-    factors = [factor_to(roles.quantities[load.role], unit) or 1.0 for unit in units]
-    loads = [table.values[i] * factor for i, factor in zip(alike[load], factors, strict=True)]
-    if len(set(units)) > 1 and all(are_same(loads[0], other) for other in loads[1:]):
-        return [table]  # one test in two systems of units
     groups = [
         sorted(i for found in repeated.values() for i in np.array_split(found, count)[k].tolist())
         for k in range(count)
     ]
     return [_beside(table, groups, k) for k in range(count)]
+
+
+def _in_other_units(table: Table, quantity: str, first: int, second: int) -> bool:
+    a, b = (factor_to(quantity, table.headers[i].unit) for i in (first, second))
+    return bool(a and b and a != b and are_same(a * table.values[first], b * table.values[second]))
 
 
 def _beside(table: Table, groups: list[list[int]], number: int) -> Table:
@@ -159,14 +160,19 @@ def _starts(
     renamed = {p for p in np.flatnonzero(header)[:MAX_TESTS] + 1 if _renames(table, rows, p, axes)}
     places = sorted({*(np.flatnonzero(begins & at_rest) + 1).tolist(), *renamed})
     starts = [0]
+
+    def is_test(part: slice) -> bool:
+        """A preload is small in both load and deformation, and a machine that runs on has no load."""
+        share = np.abs(y[part]).max() / peak
+        return bool(share > _LOADED or (share > _LOADED / 6 and np.ptp(x[part]) > 0.1 * reach[-1]))
+
     for place, stop in pairwise([*places, rows.size]):
-        before, after = np.abs(y[starts[-1] : place]), np.abs(y[place:stop])
-        if min(before.size, after.size) < _LEAST_ROWS:
+        if min(place - starts[-1], stop - place) < _LEAST_ROWS:
             continue
         if place in renamed:  # its units may differ, so it is judged by itself
-            real = after[0] <= _AT_REST * after.max()
+            real = abs(y[place]) <= _AT_REST * np.abs(y[place:stop]).max()
         else:
-            real = min(before.max(), after.max()) > _LOADED * peak
+            real = is_test(slice(starts[-1], place)) and is_test(slice(place, stop))
         if real:
             starts.append(int(place))
     return starts

@@ -1,5 +1,8 @@
 import numpy as np
+import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from simulated import STEEL, path_through, write
 
 import calibrate
@@ -194,3 +197,45 @@ def test_a_record_that_is_cut_off_anywhere_shows_no_crack(shared, tmp_path, name
     for count in range(60, len(lines), 3):
         (tmp_path / "a.csv").write_text("".join(lines[:count]))
         assert calibrate.inspect(tmp_path / "a.csv").to_dict()["crack"] is None, count
+
+
+@pytest.mark.parametrize(
+    ("back", "shares"),
+    [
+        ([0.003, 0.01, 0.007, 0.005, -0.005], [0.98, 0.9, 0.6, 0.3, 0.02]),
+        ([0.02, 0.03, 0.03], [0.45, 0.01, 0]),  # as far as unloading would take it, but at once
+        ([0.3, 0.5, 0.6, 0.6], [0.7, 0.4, 0.1, 0]),
+        ([0.001, 0.002, 0.002], [0.8, 0.6, 0.35]),  # the record ends within the drop
+        ([-0.01, 0.02, 0.01, 0.01], [0.01, -0.5, 0.4, 0]),  # the load cell rings
+    ],
+)
+def test_recoil_at_the_break_is_no_excursion(tmp_path, pull, back, shares):
+    u, f = pull
+    found = coupon(
+        tmp_path, np.append(u, 1.8 - np.array(back)), np.append(f, f[-1] * np.array(shares))
+    )
+    assert found.crack == {"excursion": 1, "displacement": pytest.approx(1.8, abs=0.011)}
+    assert found.to_frame()["excursion"].max() == 1
+
+
+def test_a_stated_run_out_is_not_doubted(tmp_path, pull):
+    found = coupon(tmp_path, *broken(*pull), crack=False)
+    assert (found.crack, found.warnings) == (None, [])
+
+
+@settings(max_examples=150)
+@given(
+    st.lists(st.integers(-30, 30), min_size=3, max_size=10),
+    st.sampled_from([8, 40]),
+    st.floats(0.6, 1),
+)
+def test_inner_loops_and_a_record_cut_off_are_no_crack(targets, rows, share):
+    strain = path_through(0.01, *np.array(targets) / 1000, rows=rows)
+    strain = strain[: int(share * strain.size)]
+    table = pd.DataFrame({"True strain": strain, "True stress [MPa]": STEEL.stress(strain)})
+    assert calibrate.inspect(table).to_dict()["crack"] is None
+
+
+def test_measured_cycles_that_end_as_each_one_did_show_no_crack(shared):
+    paths = sorted(shared.glob("data/steels/*_cyclic.csv"))
+    assert [calibrate.inspect(path).to_dict()["crack"] for path in paths] == [None] * 4
