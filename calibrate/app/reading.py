@@ -23,6 +23,7 @@ COUPON_AXES: Axes = {
 }
 TRAVERSE_AXES: Axes = {"distance": {"distance": _LENGTHS}, "hardness": {"hardness": ("HV",)}}
 
+SWITCHES = ("plastic", "slips")
 NAMED = "named"  # the option for a column that the campaign gives by its name
 
 
@@ -58,6 +59,7 @@ def save_columns(table: Draft, form: Form, axes: Axes) -> None:
         if (column, meaning, scale) == before[:3]:
             continue
         role, _, unit = meaning.partition(":")
+        role = next(iter(roles)) if column and len(roles) == 1 else role
         if bool(column) != (role in roles) or (scale and not column):
             raise InputError(f"give both the column of the {axis} and what it is, or neither.")
         columns = {name: choice for name, choice in columns.items() if name not in roles}
@@ -76,12 +78,10 @@ def save_reading(entry: Draft, form: Form) -> None:
         return  # a script that knows no such fields leaves them as they are
     update(entry, ("test",), {"test": form.get("test") and int(number(form["test"], "test"))})
     given: Draft = {n: number(form[n], n) for n in ("load_zero", "machine_stiffness") if n in form}
-    given |= {
-        "flip": form.get("flip"),
-        "plastic": {"yes": True, "no": False}.get(form.get("plastic", "")),
-    }
+    given |= {name: {"yes": True, "no": False}.get(form.get(name, "")) for name in SWITCHES}
+    given["flip"] = form.get("flip")
     if "lines" in form:
         given["lines"] = [int(number(n, "lines")) for n in form["lines"].replace(",", " ").split()]
     clean = dict(entry.get("clean", {}))
-    update(clean, ("load_zero", "machine_stiffness", "flip", "plastic", "lines"), given)
+    update(clean, ("load_zero", "machine_stiffness", "flip", "lines", *SWITCHES), given)
     update(entry, ("clean",), {"clean": clean})

@@ -100,7 +100,9 @@ def traverse_view(workspace: Workspace, draft: Draft) -> CouponView | None:
     try:
         path = workspace.path_of(view.name)
         view.labels = calibrate.Inspection.columns(path, sheet=table.get("sheet"))
-        view.warnings = read_traverse(workspace, draft).warnings
+        found = read_traverse(workspace, draft)
+        view.notes = [f"It is {found.depth:.2f} mm deep, with about {found.yield_stress:,.0f} MPa."]
+        view.warnings = found.warnings
     except CalibrateError as error:
         view.problem = workspace.plain(error)
     return view

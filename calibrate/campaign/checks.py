@@ -4,8 +4,8 @@ import numpy as np
 
 from calibrate.campaign.coupon import Coupon
 from calibrate.coupons.cleaning import Cleaned
-from calibrate.coupons.curve import Curve
 from calibrate.coupons.elastic import IMPOSSIBLE, ODD
+from calibrate.coupons.record import ROLES, Channel
 from calibrate.errors import InputError
 from calibrate.plasticity.law import Law
 from calibrate.runtime.advice import advise
@@ -14,6 +14,7 @@ from calibrate.runtime.notes import Note
 from calibrate.specimens.meshing import COARSE, mesh_of
 from calibrate.specimens.shapes import Smooth
 from calibrate.specimens.simulation import Simulation
+from calibrate.tables.units import USUAL_UNITS, factor_to
 
 _STRESSES = (100.0, 5000.0)  # MPa: what the largest nominal stress of a steel coupon can be
 _SOFTEST_MACHINE = 1000.0  # N/mm
@@ -27,27 +28,29 @@ def check_coupon(coupon: Coupon) -> list[Note]:
         cleaned, shape = coupon.cleaned, coupon.shape
         if isinstance(shape, Smooth):
             return check_smooth(cleaned, coupon.modulus)
-        _check_size(cleaned.curve, shape.area, shape.gauge_length)
+        _check_size(cleaned, shape.area, shape.gauge_length)
         elastic = Law(coupon.modulus, 0.3, sigma0=300.0, Q=0.0, b=0.0)
         expected = Simulation(mesh_of(shape, COARSE), [elastic]).stiffness
         return _check_stiffness(cleaned, expected, "stiffness", "N/mm", "its simulation gives")
 
 
 def check_smooth(cleaned: Cleaned, modulus: float) -> list[Note]:
-    _check_size(cleaned.curve, 1.0, 2.0)
+    _check_size(cleaned, 1.0, 2.0)
     return _check_stiffness(cleaned, modulus, "modulus", "MPa", "E is")
 
 
-def _check_size(curve: Curve, area: float, longest: float) -> None:
+def _check_size(cleaned: Cleaned, area: float, longest: float) -> None:
+    curve, channels = cleaned.curve, cleaned.logged.channels
     deformation, load = curve.names
     if not _STRESSES[0] <= curve.peak / area <= _STRESSES[1]:
         over = (
             f", or {curve.peak / area:.4g} MPa on the net section" if curve.kind == "force" else ""
         )
+        low, high = (limit * area / curve.peak for limit in _STRESSES)
         raise InputError(
             f"the largest {load} is {curve.peak:.4g}{curve.units[1]}{over}, and steel gives "
             f"{_STRESSES[0]:.0f} to {_STRESSES[1]:.0f} MPa. Check the unit of the {load} and the "
-            "dimensions."
+            f"dimensions.{_unit_advice(channels[1], low, high)}"
         )
     check_reach(curve.deformation, deformation, curve.units[0], longest)
 
@@ -72,17 +75,32 @@ def _check_stiffness(
         f"elastic {what} is {line.slope:,.0f} {unit}, and {source} {expected:,.0f} {unit}. Check the "
         f"unit of the {names[0]} and of the {names[1]}, and the gauge length."
     )
-    if 0 < ratio < 1 and not cleaned.corrected:
+    if other := _unit_advice(cleaned.logged.channels[0], ratio / ODD, ratio * ODD):
+        text += other
+    elif 0 < ratio < 1 and not cleaned.corrected:
         text += _machine_advice(cleaned, 1 / line.slope - 1 / expected)
     if not 1 / IMPOSSIBLE < ratio < IMPOSSIBLE:
         raise InputError(f"the {text}")
     return [Note(f"The {text}", "stiffness")]
 
 
+def _unit_advice(channel: Channel, low: float, high: float) -> str:
+    """The usual unit in which a channel's readings would be from `low` to `high` times as large."""
+    quantity = ROLES.quantities[channel.role]
+    for unit in USUAL_UNITS[quantity]:
+        if low < (factor_to(quantity, unit) or 0) / channel.factor < high:
+            mend = advise(columns={channel.role: channel.pick._replace(unit=unit)})
+            return f" If '{channel.column}' is in {unit}, {mend}."
+    return ""
+
+
 def _machine_advice(cleaned: Cleaned, compliance: float) -> str:
     """`compliance` is the surplus of the curve's over the coupon's own."""
     area, length = cleaned.logged.area, cleaned.logged.gauge_length
     text = " If machine compliance is in the reading, its stiffness in N/mm takes that out"
+    text += (
+        "" if cleaned.curve.kind == "force" else ", with the parallel length as the gauge length"
+    )
     if not (area and length):
         return f"{text}: {advise(clean={'machine_stiffness': ...})}."
     stiffness = area / length / compliance

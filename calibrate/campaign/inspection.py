@@ -109,7 +109,9 @@ def _outline(source: Source, tests: list[Table]) -> dict[str, Any]:
 
 def _inspect(record: Record, entry: CouponEntry) -> Findings:
     with located(record.place):
-        for roles in (LOADS, DEFORMATIONS):
+        # A stress goes with a strain, so that is what to ask for.
+        alone = "force" not in record.channels
+        for roles in (LOADS, (*DEFORMATIONS[1:], DEFORMATIONS[0]) if alone else DEFORMATIONS):
             if not record.channels.keys() & set(roles):
                 hint = "it is a hardness traverse, and no test. Read it with 'calibrate hardness'."
                 raise InputError(hint if is_traverse(record.source) else record.why_missing(*roles))
@@ -129,11 +131,14 @@ def _inspect(record: Record, entry: CouponEntry) -> Findings:
             found.notes += check_smooth(cleaned, STEEL_MODULUS)
         except InputError as error:
             found.notes.append(Note(f"It cannot be fitted: {error}", "other"))
-    if curve.is_pull:
+    if curve.is_pull or curve.has_loops:
         found.properties = tensile_properties(cleaned, STEEL_MODULUS)
-    else:
+        if curve.kind != "force" and cleaned.elastic.rough and not cleaned.flow:
+            lacks = "E" if "proof_stress" in found.properties else "E or Rp0.2"
+            found.notes.append(Note(f"Too few rows are elastic to give {lacks}."))
+    if not curve.is_pull:
         found.excursions = excursion_measures(curve)
-    if curve.kind == "force" or found.excursions:
+    if curve.kind == "force" or not found.properties:
         found.crack = (detect_crack(curve, cleaned.broke) or [None])[0]
     return found
 
@@ -146,8 +151,8 @@ def _best_curve(record: Record, shape: Smooth) -> Logged:
         if not record.channels.keys() >= {"force", "displacement"}:
             raise
         logged = force_curve(record)
-        if record.channels.keys() & {*LOADS[1:], *DEFORMATIONS[1:]} and not record.problems:
-            logged.notes.append(Note(f"Read as force against displacement: {error}"))
+        if not record.problems:
+            logged.notes.append(Note(f"If it is a smooth coupon: {error}"))
         return logged
     load = logged.curve.load
     cyclic = min(load.max(), -load.min()) > 0.2 * logged.curve.peak

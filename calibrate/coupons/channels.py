@@ -11,8 +11,9 @@ from calibrate.coupons.elastic import elastic_line
 from calibrate.coupons.machine import includes_machine
 from calibrate.runtime.advice import advise
 from calibrate.runtime.arrays import FloatArray
-from calibrate.tables.columns import Claim, Columns, Roles, Values
-from calibrate.tables.layout import Header
+from calibrate.tables.columns import Columns
+from calibrate.tables.headers import Header
+from calibrate.tables.roles import Claim, Roles, Values
 from calibrate.tables.units import factor_to
 
 BASE_UNITS = {"force": "N", "displacement": "mm", "stress": "MPa", "strain": "", "time": "s"}
@@ -36,6 +37,7 @@ class CouponRoles(Roles):
     } | {"crosshead": "displacement"}
     families = ({"stress", "true_stress"}, {"strain", "true_strain", "plastic_strain"})
     needs = (DEFORMATIONS, LOADS)
+    averaged = ("displacement", "strain")
     is_curve = True
 
     def claim(self, header: Header) -> Claim | None:
@@ -47,12 +49,12 @@ class CouponRoles(Roles):
         )
         role = "plastic_strain" if quantity == "strain" and "plastic" in words else role
         reasons = [text for word, text in NOT_MEASURED.items() if word in words]
-        if "transverse" in words and "crosshead" not in words:
+        if words & {"transverse", "diameter", "width", "thickness"} and "crosshead" not in words:
             reasons.append("is not along the axis")
         if "plastic" in words and quantity == "displacement":
             reasons.append("is the plastic part alone")
         if reasons:
-            return None if quantity == "time" else Claim(role, reason=reasons[0])
+            return None if quantity == "time" else Claim(role, reason=reasons[0], doubtful=True)
 
         rank = 20 if quantity in words else 10
         if quantity in ("displacement", "strain"):
@@ -74,7 +76,14 @@ class CouponRoles(Roles):
     def fault(self, role: str, values: FloatArray) -> str:
         if fault := super().fault(role, values):
             return fault
+        readings = values[np.isfinite(values)]
+        if values.size > 5 * MIN_ROWS and np.count_nonzero(np.diff(readings)) < MIN_ROWS - 1:
+            return "holds only a few values"
         return "holds only noise" if role in DEFORMATIONS and _is_noise(values) else ""
+
+    def looks_like(self, role: str, values: FloatArray) -> bool:
+        steps = np.diff(values[np.isfinite(values)])
+        return role not in LOADS or bool(np.ptp(steps) > 1e-3 * np.abs(steps).max())  # no counter
 
     def settle(self, role: str, tied: Values, found: Mapping[str, FloatArray]) -> int | None:
         """The extensometer is the channel that lacks the machine's stretch."""

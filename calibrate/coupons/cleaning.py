@@ -14,6 +14,7 @@ from calibrate.coupons.flow import starts_at_yield
 from calibrate.coupons.gauge import follow_gauge, without_machine
 from calibrate.coupons.loading import find_spikes, noise
 from calibrate.coupons.pairing import Logged
+from calibrate.coupons.removal import find_slips
 from calibrate.errors import InputError
 from calibrate.runtime.advice import advise
 from calibrate.runtime.arrays import FloatArray, IntArray
@@ -30,6 +31,7 @@ class CleanSettings(BaseModel):
     load_zero: FiniteFloat | None = None
     deformation_zero: FiniteFloat | None = None
     plastic: bool | None = None
+    slips: bool | None = None
     machine_stiffness: Annotated[FiniteFloat, Field(ge=1)] | None = None  # N/mm
     carry_on: bool = True
     toe: bool = True
@@ -188,6 +190,7 @@ def _zero_load(result: Cleaned, settings: CleanSettings) -> None:
     """A first reading may be a real preload. Only the same reading after the break proves not."""
     curve, zero = result.curve, settings.load_zero
     first, tail, unit = curve.load[0], curve.load[-5:], curve.units[1]
+    tail = tail[-max(int(np.argmin(np.append(np.abs(tail[::-1]) < 0.25 * curve.peak, False))), 2) :]
     if zero is None and 0.005 * curve.peak < abs(first) < 0.25 * curve.peak:
         if np.abs(tail - first).max() < 0.5 * abs(first):
             zero = float(np.median(tail))
@@ -202,6 +205,25 @@ def _zero_load(result: Cleaned, settings: CleanSettings) -> None:
         result.notes.append(
             Note(f"Took {zero:.4g}{unit} as zero {curve.names[1]} (clean.load_zero).")
         )
+
+
+def _mend_slips(result: Cleaned, settings: CleanSettings) -> None:
+    curve = result.curve
+    slips = find_slips(curve, abs(elastic_line(curve).slope))
+    if not slips.size or not settings.trim or settings.slips is False:
+        return
+    steps, jumps = np.diff(curve.deformation), np.zeros(len(curve))
+    jumps[slips + 1] = steps[slips] - (steps[slips - 1] + steps[slips + 1]) / 2
+    text = (
+        f"The {curve.names[0]} jumps by {jumps[slips[0] + 1]:.3g}{curve.units[0]} at line "
+        f"{curve.lines[slips[0] + 1]}"
+    )
+    if settings.slips:
+        result.curve = replace(curve, deformation=curve.deformation - np.cumsum(jumps))
+        result.notes.append(Note(f"{text}, which was taken out (clean.slips)."))
+    else:
+        text += f". If the extensometer slipped there, {advise(clean={'slips': True})} to take that out."
+        result.notes.append(Note(text, "gauge-lost"))
 
 
 def _follow_gauge(result: Cleaned, settings: CleanSettings) -> None:
@@ -271,6 +293,7 @@ _STEPS = (
     _drop_drift,
     _mend_signs,
     _zero_load,
+    _mend_slips,
     _follow_gauge,
     _remove_machine,
     _trim,

@@ -52,6 +52,20 @@ class Curve:
         return bool(self.load.min() > -0.2 * self.peak) and len(self.excursions) <= 2
 
     @property
+    def has_loops(self) -> bool:
+        """Whether it is a tensile test that was unloaded and reloaded a few times on the way."""
+        pulls = np.array(self.targets[::2])
+        onward = bool((np.diff(pulls) > 0).all() and pulls[-1] > 1.5 * pulls[0] > 0)
+        return 1 < pulls.size <= 6 and onward and bool(self.load.min() > -0.05 * self.peak)
+
+    def envelope(self) -> "Curve":
+        """A pull without its loops, and without the unloading at its end."""
+        kept = np.zeros(len(self), dtype=bool)
+        for rows, reached in zip(self.excursions[::2], (-np.inf, *self.targets[::2]), strict=False):
+            kept[rows] = self.deformation[rows] > reached
+        return self[kept]
+
+    @property
     def names(self) -> tuple[str, str]:
         """What the deformation and the load are called."""
         return ("displacement", "force") if self.kind == "force" else ("strain", "stress")

@@ -2,12 +2,16 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from itertools import takewhile
+from typing import NamedTuple
 
 import numpy as np
 
-from calibrate.tables.numbers import decimal_mark, parse_number
+from calibrate.runtime.notes import Note
+from calibrate.tables.headers import is_unit_row, split_cells
+from calibrate.tables.numbers import decimal_mark, is_number, parse_number
 from calibrate.tables.table import Table
-from calibrate.tables.units import factor_to, split_unit
+from calibrate.tables.units import factor_to, normal, split_unit
 from calibrate.tables.vocabulary import meanings
 
 _DIMENSIONS = ("diameter", "width", "thickness", "gauge_length")
@@ -16,17 +20,25 @@ _ENTRY = re.compile(
     rf"(?P<name>.+?){_GAP}+(?P<value>\d+(?:[.,]\d+)?)(?![\d.]){_GAP}*[\[(<]?(?P<unit>[^\W\d][\w/^]*)?"
 )
 
-Size = tuple[str, float]  # which dimension, in mm
+_SIZES = (*_DIMENSIONS, "area")
 
 
-def read_dimensions(table: Table) -> dict[str, float]:
-    """The original dimensions in mm. A test below another has that one's, unless it has its own."""
-    own = [*_in_lines(table.layout.preamble), *size_columns(table).values()]
-    if table.first_preamble is None:
-        return _agreed(own)
-    # If the first test has none above it, those between the tests may belong to the one before.
-    first = _agreed(_in_lines(table.first_preamble))
-    return _agreed(own) or first if first else _agreed(size_columns(table).values())
+class Size(NamedTuple):
+    name: str
+    value: float  # mm, or mm2
+    rank: int
+
+
+def read_dimensions(table: Table) -> tuple[dict[str, float], list[Note]]:
+    """The original dimensions and `area` in mm. A test below another may share that one's."""
+    own = [*_in_lines(table.layout.preamble, table), *size_columns(table).values()]
+    shared = list(_in_lines(table.first_preamble or [], table))
+    if table.first_preamble is not None and not shared:
+        own = [*size_columns(table).values()]  # those between the tests may be of the one before
+    own = own + list(_in_rows(table)) if not own or table.first_preamble is None else own
+    section = any(size.name != "gauge_length" for size in own)
+    shared = [size for size in shared if not (section and size.name != "gauge_length")]
+    return _agreed([*own, *(size._replace(rank=size.rank - 10) for size in shared)])
 
 
 def size_columns(table: Table) -> dict[int, Size]:
@@ -40,31 +52,66 @@ def size_columns(table: Table) -> dict[int, Size]:
     return found
 
 
-def _in_lines(lines: Iterable[str]) -> Iterator[Size]:
-    """Where a line gives a name, a number and a unit."""
-    for entry in (entry for line in lines for entry in _ENTRY.finditer(line[:500])):
-        name, unit = split_unit(entry["name"].strip(" \t\"',;"))
-        mark = decimal_mark([entry["value"]]) or ("," if "," in entry["value"] else ".")
-        if size := _size(name, parse_number(entry["value"], mark), unit or entry["unit"] or ""):
-            yield size
+def _in_lines(lines: Iterable[str], table: Table) -> Iterator[Size]:
+    """Where a line gives a name, a number and a unit. The header is no such line."""
+    names = [header.name for header in table.headers if header.named]
+    for line in lines:
+        if len(names) > 1 and all(name in normal(line) for name in names):
+            continue
+        for entry in _ENTRY.finditer(normal(line[:500])):
+            name, unit = split_unit(entry["name"].strip(" \t\"',;"))
+            if size := _size(name, _number(entry["value"]), unit or entry["unit"] or ""):
+                yield size
+
+
+def _in_rows(table: Table) -> Iterator[Size]:
+    """Where a small table above the readings has a row of sizes for each test, or one for all."""
+    rows = [split_cells(line, table.layout.separator) for line in table.top[:200]]
+    for place, names in enumerate(rows):
+        if any(map(is_number, names)) or not any(meanings(name) & {*_SIZES} for name in names):
+            continue
+        below = [row + [""] * len(names) for row in rows[place + 1 :]]
+        units = below.pop(0) if below and is_unit_row(below[0][1:]) else [""] * len(names)
+        for column, label in enumerate(names):
+            cells = list(takewhile(is_number, (row[column] for row in below)))
+            name, unit = split_unit(label)
+            number, count = table.place
+            if len(cells) in (1, count):
+                value = _number(cells[min(number, len(cells)) - 1])
+                yield from filter(None, [_size(name, value, unit or units[column])])
+
+
+def _number(cell: str) -> float:
+    return parse_number(cell, decimal_mark([cell]) or ("," if "," in cell else "."))
 
 
 def _size(name: str, value: float, unit: str) -> Size | None:
-    words, factor = meanings(name), factor_to("displacement", unit)
-    found = [dimension for dimension in _DIMENSIONS if dimension in words]
-    if found and factor and value > 0 and "not_original" not in words:
-        return found[0], value * factor
+    words = meanings(name)
+    for found in (each for each in _SIZES if each in words and "not_original" not in words):
+        factor = factor_to("area" if found == "area" else "displacement", unit)
+        if factor and value > 0:
+            # What was measured goes before a nominal size, and the extensometer's length before another.
+            return Size(found, value * factor, ("extensometer" in words) - ("engineering" in words))
     return None
 
 
-def _agreed(sizes: Iterable[Size]) -> dict[str, float]:
+def _agreed(sizes: list[Size]) -> tuple[dict[str, float], list[Note]]:
     """Without a dimension that has two values, or a section that is neither round nor flat."""
-    seen: dict[str, set[float]] = {}
-    for name, value in sizes:
-        seen.setdefault(name, set()).add(value)
-    dimensions = {name: values.pop() for name, values in seen.items() if len(values) == 1}
+    dimensions, notes = {}, []
+    for name in dict.fromkeys(size.name for size in sizes):
+        best = max(size.rank for size in sizes if size.name == name)
+        values = sorted({size.value for size in sizes if (size.name, size.rank) == (name, best)})
+        if len(values) == 1:
+            dimensions[name] = values[0]
+        else:
+            both = f"{values[0]:g} and {values[-1]:g}"
+            notes.append(
+                Note(
+                    f"The file gives the {name.replace('_', ' ')} as both {both}. Neither was used."
+                )
+            )
     flat = {"width", "thickness"} & dimensions.keys()
     if len(flat) == 1 or (flat and "diameter" in dimensions):
         unsure = flat | ({"diameter"} if len(flat) == 2 else set())
-        return {name: value for name, value in dimensions.items() if name not in unsure}
-    return dimensions
+        dimensions = {name: value for name, value in dimensions.items() if name not in unsure}
+    return dimensions, notes

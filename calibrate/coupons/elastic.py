@@ -74,7 +74,7 @@ def _secant(curve: Curve) -> ElasticLine:
 def stiffness(curve: Curve) -> ElasticLine:
     """The one elastic line of a test. Cycles give a second chance at it, in their first unloading."""
     line = elastic_line(curve)
-    if len(curve.excursions) < 2 or (curve.is_pull and not line.rough):
+    if len(curve.excursions) < 2 or ((curve.is_pull or curve.has_loops) and not line.rough):
         return line
     back = curve[curve.excursions[1]]
     moved = replace(

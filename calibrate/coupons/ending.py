@@ -1,74 +1,15 @@
-"""Where a record stops describing the coupon: the extensometer's removal, the break, the neck."""
-
-from itertools import pairwise
+"""Where a record stops describing the coupon: the break, and the neck."""
 
 import numpy as np
 
 from calibrate.coupons.curve import Curve
-from calibrate.coupons.loading import noise, trace
-from calibrate.runtime.arrays import FloatArray
+from calibrate.coupons.loading import noise
 
 UNDER_LOAD = 0.25  # of the peak: below this a coupon counts as unloaded, or broken
 UNLOADING = 0.3  # of the elastic deformation: a falling load that gives back more is an unloading
 _SUDDEN = 2  # rows; no machine unloads in so few, if it took ten times as many to load
-_WILD = 10  # times the steps around it: a jump that no coupon makes
+_FLOWN = 5  # times the steps before it: a last step that is the gap between the halves
 _SPRUNG = 5  # times the elastic deformation: a gauge that gives back more has been thrown off
-
-
-def find_removal(curve: Curve, stiffness: float, travel: FloatArray) -> int | None:
-    """The last row before the deformation jumps or freezes while the coupon stays loaded.
-
-    `travel` is the crosshead's at each row, or NaN.
-    """
-    ends = [_before_overrange(curve)]
-    sound = curve[: ends[0] + 1] if ends[0] else curve
-    ends += [_before_jump_back(sound, stiffness), _before_freezing(sound, travel[: len(sound)])]
-    return min((row for row in ends if row is not None), default=None)
-
-
-def _before_overrange(curve: Curve) -> int | None:
-    """A gauge out of range reads a wild value. No strain jumps by 10 % and then stands still."""
-    x, y = curve.deformation, curve.load
-    steps, reach = np.abs(np.diff(x)), np.maximum.accumulate(np.abs(x - x[0]))[:-1]
-    least = np.inf if curve.kind == "force" else 0.1
-    for row in np.flatnonzero((steps > reach) & (steps > least))[:20].tolist():
-        around = max(steps[max(row - 3, 0) : row].max(initial=0), np.median(steps[row:][:7]))
-        held = np.abs(y[row : row + 4]).min() > UNDER_LOAD * curve.peak
-        if row >= 3 and held and steps[row] > _WILD * around:
-            return row
-    return None
-
-
-def _before_jump_back(curve: Curve, stiffness: float) -> int | None:
-    x, y = curve.deformation - curve.deformation[0], curve.load
-    loading, travel = trace(x)
-    turns = np.searchsorted(np.maximum.accumulate(travel), loading.ends * (1 - 1e-12))
-    for start, end in pairwise(np.minimum(turns, len(curve) - 1).tolist()):
-        # The deformation may stay down to the break, so the load counts only until it has gone.
-        gone = x[start] - x[start : end + 1] > max(2 * curve.peak / stiffness, 0.05 * np.ptp(x))
-        stop = start + int(gone.argmax()) + 4
-        if gone.any() and y[start:stop].min() > max(0.4 * curve.peak, 0.7 * y[start]):
-            return start
-    return None
-
-
-def _before_freezing(curve: Curve, travel: FloatArray) -> int | None:
-    x, y = curve.deformation - curve.deformation[0], curve.load
-    still = np.abs(x - x[-1]) <= max(5 * min(noise(x), 1e-3 * np.ptp(x)), 1e-4 * np.ptp(x))
-    start = len(curve) - int(np.argmin(still[::-1]))
-    if start >= len(curve):
-        return None
-    loaded = y[start:] > 0.5 * curve.peak
-    held, moved = y[start:][loaded], travel[start:][loaded]
-    # A hold only relaxes, and a break lasts a few rows.
-    rise = held.max(initial=0) - held[:3].mean() if held.size > 4 else 0.0
-    goes_on = rise > 0.01 * curve.peak + 5 * noise(y)
-    lingers = held.size > max(20, 0.05 * len(curve)) and np.ptp(held) > 0.2 * curve.peak
-    driven = held.size > 3 and abs(moved[-2] - moved[0]) > 0.05 * abs(moved[0] - travel[0])
-    if not (goes_on or lingers or driven):
-        return None
-    steps = np.abs(np.diff(x[max(start - 4, 0) : start + 1]))
-    return start - 1 if steps.size > 1 and steps[-1] > 3 * steps[:-1].max() else start
 
 
 def find_break(curve: Curve, stiffness: float) -> int | None:
@@ -87,7 +28,15 @@ def find_break(curve: Curve, stiffness: float) -> int | None:
     top = start + int(x[start : last + 2].argmax())
     rising = np.argmax(y[start:] > y[top] / 2) - np.argmax(y[start:] > y[top] / 5)
     sudden = 0 < last + 1 - top <= _SUDDEN and rising >= 5 * _SUDDEN
-    return last if sudden or not _unloads(curve[top : last + 2], stiffness) else None
+    if not sudden and _unloads(curve[top : last + 2], stiffness):
+        return None
+    # The halves fly apart, and the load cell may be a row or two behind the gauge.
+    steps = np.diff(x[max(last - 12, start) : last + 1])
+    if steps.size >= 8:
+        least = max(_FLOWN * np.abs(steps[:-3]).max(), 0.01 * np.ptp(x[: last + 1]))
+        flown = np.flatnonzero(steps[-3:] > least)
+        return last - 3 + int(flown[0]) if flown.size else last
+    return last
 
 
 def find_recoil(curve: Curve, stiffness: float, broke: bool) -> int | None:

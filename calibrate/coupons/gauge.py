@@ -7,10 +7,11 @@ import numpy as np
 
 from calibrate.coupons.curve import MIN_ROWS, Curve
 from calibrate.coupons.elastic import elastic_line
-from calibrate.coupons.ending import UNDER_LOAD, find_removal
+from calibrate.coupons.ending import UNDER_LOAD
 from calibrate.coupons.loading import find_spikes
 from calibrate.coupons.machine import Machine, carry_on, learn_machine
 from calibrate.coupons.pairing import Logged
+from calibrate.coupons.removal import find_removal
 from calibrate.errors import InputError
 from calibrate.runtime.advice import advise
 from calibrate.runtime.arrays import FloatArray
@@ -39,6 +40,8 @@ def follow_gauge(curve: Curve, cell: Curve, logged: Logged, may_go_on: bool) -> 
             return None
         last = len(curve) - 1
     kept, later = curve[: last + 1], cell[places[last] :]
+    if len(later) <= 2:
+        return Followed(kept, np.zeros(0), (), Note("Left out the last line, which is cut short."))
     text = (
         f"The extensometer stops following the coupon after line {curve.lines[last]}, at "
         f"{curve.deformation[last]:.4g}{curve.units[0]}."

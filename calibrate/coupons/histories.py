@@ -12,9 +12,10 @@ import pandas as pd
 from calibrate.errors import InputError, located
 from calibrate.runtime.arrays import BoolArray, FloatArray, IntArray
 from calibrate.tables.cells import numbers_of
-from calibrate.tables.columns import Claim, Columns, Roles
-from calibrate.tables.layout import Header
+from calibrate.tables.columns import Columns
+from calibrate.tables.headers import Header
 from calibrate.tables.reading import stream_table
+from calibrate.tables.roles import Claim, Roles
 from calibrate.tables.source import Source
 from calibrate.tables.units import USUAL_UNITS
 from calibrate.tables.vocabulary import is_only
@@ -26,8 +27,8 @@ _COMPONENTS = ("s11", "s22", "s33", "s12", "s13", "s23")
 _LABELS = ("instance", "point", "element", "ip", "node")
 _NAMES = {
     "peeq": "peeq|eqps|(equivalent|effective|cumulative)plasticstrain",
-    "triaxiality": "(stress)?triax(iality)?|eta",
-    "lode": "lode(parameter)?|xi",
+    "triaxiality": "(stress)?triax(iality(ratio)?)?|eta",
+    "lode": "lode(param(eter)?|xi)?|xi",
     "time": "(total)?time|t",
     "step": "step|frame|increment",
     "point": "point(id|label)?|id",
@@ -96,7 +97,11 @@ class HistoryRoles(Roles):
         key = re.sub(r"[^a-z0-9]", "", header.name.lower())
         role = next((role for role, pattern in _NAMES.items() if re.fullmatch(pattern, key)), None)
         if role is None and {"plastic", "strain"} <= header.words:
-            return Claim("peeq", reason="is not named as the cumulative plastic strain")
+            return Claim(
+                "peeq", reason="is not named as the cumulative plastic strain", doubtful=True
+            )
+        if "lodeangle" in key or (role == "lode" and header.measures == "rotation"):
+            return Claim("lode", reason="is an angle or a share of one, and not the parameter xi")
         return Claim(role) if role else Claim("time", -1) if is_only(header.name, "time") else None
 
     def assumed_unit(self, role: str, largest: float) -> str | None:

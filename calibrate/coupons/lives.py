@@ -7,24 +7,29 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
+from calibrate.coupons.run_outs import doubts, find_run_outs, without_marks
 from calibrate.errors import InputError, located
 from calibrate.runtime.advice import advise
 from calibrate.runtime.arrays import BoolArray, FloatArray, IntArray
 from calibrate.runtime.notes import Note
-from calibrate.tables.columns import Claim, Columns, Roles
-from calibrate.tables.layout import Header
-from calibrate.tables.numbers import is_missing, is_number, parse_number
+from calibrate.tables.columns import Columns
+from calibrate.tables.headers import Header
 from calibrate.tables.reading import columns_of, read_table
+from calibrate.tables.roles import Claim, Roles
 from calibrate.tables.source import Source
-from calibrate.tables.table import Table
 from calibrate.tables.units import normal
-from calibrate.tables.vocabulary import is_only, meanings
+from calibrate.tables.vocabulary import meanings
 
 MAX_TESTS = 20_000
 
 _HALVED = re.compile(r"[/÷⁄]\s*2(?!\d)|over[ _](2|two)|0[.,]5\s*[*x×·]|[*x×·]\s*0[.,]5", re.I)
-_MARKED = re.compile(r"([>≥]=?)?\s*([\d.,' ]*\d(?:[eE]\+?\d+)?)\s*(.*)")
+_DOUBLED = re.compile(r"(?<![\w/.,^])2\s*(?:[*x×·]\s*[^\W\d]|[εθeN])")
+_IN_THOUSANDS = re.compile(r"/\s*(1,?000|10\^3)(?![\d,])")
 _MULTIPLES = {"thousands": 1e3, "millions": 1e6}
+
+_LOADS = {"stress", "force", "moment"}
+_NOT_THE_STRAIN = {"elastic": "is the elastic part alone", "transverse": "is not along the axis"}
+_EITHER = "may be an amplitude or a range"
 
 
 class Lives(NamedTuple):
@@ -50,35 +55,32 @@ class LifeRoles(Roles):
     def claim(self, header: Header) -> Claim | None:
         words = header.words
         counted = header.measures == "count" or header.unit.lower() == "k"
-        if words & {"amplitude", "range"} and not counted:
+        if words & {"amplitude", "range", "doubled"} and not counted:
             return self._size(header)
-        if header.measures in (None, "count") or header.unit == "-":
-            if "reversals" in words or header.unit.lower() == "reversals":
-                return Claim("reversals", "failure" in words)
-            if "strain" not in words and "stress" not in words and (counted or "cycles" in words):
-                return Claim("cycles", "failure" in words)
-        if "strain" in words and not words & {"rate", "extreme", "mean"}:
-            return Claim("amplitude", reason="does not say whether it is an amplitude or a range")
-        return None
+        if words & {"strain", "stress"}:
+            bare = "strain" in words and not words & {"rate", "extreme", "mean"}
+            return Claim("amplitude", reason=_EITHER) if bare else None
+        if not (counted or words & {"cycles", "reversals"}) or not (
+            counted or header.measures is None or header.unit == "-"
+        ):
+            return None
+        twice = "reversals" in meanings(header.label) or _DOUBLED.search(header.label)
+        reason = "is a logarithm" if "logarithm" in words else ""
+        rank = ("failure" in words) - ("criterion" in words)
+        return Claim("reversals" if twice else "cycles", rank, reason)
 
     def _size(self, header: Header) -> Claim:
-        words = header.words
-        halved = _HALVED.search(normal(header.label)) or words & {"half", "criterion"} == {"half"}
-        role = (
-            "range" if "range" in words and not halved and "amplitude" not in words else "amplitude"
-        )
-        if words & {"stress", "force", "moment"} or header.measures in (
-            "stress",
-            "force",
-            "moment",
-        ):
+        words, label = header.words, normal(header.label)
+        halved = bool(_HALVED.search(label)) or "half" in words
+        doubled = bool(_DOUBLED.search(label)) or "doubled" in words
+        role = "range" if (doubled or "range" in words) and not halved else "amplitude"
+        if words & _LOADS or header.measures in _LOADS:
             return Claim(role, reason="is of the load")
-        for word, reason in (
-            ("elastic", "is the elastic part alone"),
-            ("transverse", "is not along the axis"),
-        ):
+        for word, reason in _NOT_THE_STRAIN.items():
             if word in words:
-                return Claim(role, reason=reason)
+                return Claim(role, reason=reason, doubtful=True)
+        if {"amplitude", "range"} <= words and not (halved or doubled):
+            return Claim("amplitude", reason=_EITHER)
         return Claim(role, ("strain" in words) - 2 * ("plastic" in words))
 
     def assumed_unit(self, role: str, largest: float) -> str | None:
@@ -96,9 +98,15 @@ def read_lives(source: Source, roles: LifeRoles) -> Lives:
             raise InputError(f"it has {table.wordy.size:,} rows and the limit is {MAX_TESTS:,}.")
         columns = columns_of(table, roles, source)
         size, count = _size_role(columns), columns.require(*roles.needs[1])
-        table, marked = _without_marks(table, columns.found[count].index)
+        table, marked = without_marks(table, columns.found[count].index)
         columns = replace(columns, values=table.values)
         rows = table.rows_of([columns.found[role].index for role in (size, count)])
+        void = np.array(
+            [any("void" in meanings(c) for c in cells) for cells in table.cells(rows)], dtype=bool
+        )
+        rows, left_out = rows[~void], rows[void] + table.layout.first_line
+        if not rows.size:
+            raise InputError("no row holds a valid test. Give each an amplitude and a life.")
         lines = rows + table.layout.first_line
         amplitude = columns.readings(size)[rows] / (2 if size == "range" else 1)
         life = columns.readings(count)[rows] * _multiple(columns, count)
@@ -106,7 +114,14 @@ def read_lives(source: Source, roles: LifeRoles) -> Lives:
             raise InputError(
                 f"line {lines[wrong][0]} needs a positive amplitude and life. Mend or delete it."
             )
-        run_out = marked[rows] | _run_outs(table, columns, rows)
+        run_out, remarked = find_run_outs(table, columns, rows)
+        run_out |= marked[rows]
+        warnings = doubts(table, rows, life, run_out, remarked & ~run_out)
+    if left_out.size:
+        text = (
+            f"Left out the tests marked as invalid, at line {', '.join(map(str, left_out[:10]))}."
+        )
+        warnings.append(Note(text, "other"))
     others = [
         (r, c) for r, c in columns.found.items() if r not in (size, count) and roles.quantities[r]
     ]
@@ -118,15 +133,7 @@ def read_lives(source: Source, roles: LifeRoles) -> Lives:
         notes.append(Note(f"Halved '{columns.label(role)}'."))
     if "plastic" in columns.headers[columns.found[size].index].words:
         notes.append(Note("The amplitudes are of plastic strain, and so is the curve.", "channel"))
-    if (
-        breaks := np.flatnonzero(
-            table.wordy[rows[0] : rows[-1]] & ~table.has_number[rows[0] : rows[-1]]
-        )
-    ).size:
-        line = breaks[0] + lines[0]
-        text = f"The tests above and below the heading at line {line} were fitted as one series."
-        notes.append(Note(text, "channel"))
-    return Lives(amplitude, life, run_out, lines, columns, notes)
+    return Lives(amplitude, life, run_out, lines, columns, notes + warnings)
 
 
 def _size_role(columns: Columns) -> str:
@@ -135,11 +142,7 @@ def _size_role(columns: Columns) -> str:
     plastic = {r: "plastic" in columns.headers[columns.found[r].index].words for r in found}
     if found and not (all(plastic.values()) and columns.problems.keys() & {"amplitude", "range"}):
         return min(found, key=plastic.__getitem__)
-    bare = [
-        i
-        for i, claim in columns.passed.items()
-        if claim.role == "amplitude" and not columns.headers[i].words & {"amplitude", "range"}
-    ]
+    bare = [i for i, claim in columns.passed.items() if claim.reason is _EITHER]
     if bare and not columns.problems.keys() & {"amplitude", "range"}:
         one, other = (
             advise(columns={role: columns.pick(bare[0])}) for role in ("amplitude", "range")
@@ -154,85 +157,10 @@ def _size_role(columns: Columns) -> str:
 def _multiple(columns: Columns, role: str) -> float:
     """To full cycles, beyond the column's unit: 'kilocycles' may be a name, too."""
     column = columns.found[role]
-    words = columns.headers[column.index].words if column.factor == 1 else frozenset()
+    header = columns.headers[column.index]
+    words = (
+        header.words | {"thousands"} if _IN_THOUSANDS.search(normal(header.label)) else header.words
+    )
+    words = words if column.factor == 1 else frozenset()
     named = next((factor for word, factor in _MULTIPLES.items() if word in words), 1.0)
     return named / (2 if role == "reversals" else 1)
-
-
-def _without_marks(table: Table, column: int) -> tuple[Table, BoolArray]:
-    """Read the lives that are written as '>50000', '50000+' or '50000 (run-out)'."""
-    values, words = table.values[column].copy(), table.words[column].copy()
-    marked, rows = np.zeros(values.size, dtype=bool), np.flatnonzero(words)
-    for row, cells in zip(rows, table.cells(rows), strict=True):
-        found = _MARKED.fullmatch(normal(cells[column]))
-        if found and (found[3] in ("+", "→") or _says(found[3]) or (found[1] and not found[3])):
-            values[row] = parse_number(found[2], table.headers[column].decimal)
-            marked[row], words[row] = True, np.isnan(values[row])
-    changed = replace(
-        table, values=table.values | {column: values}, words=table.words | {column: words}
-    )
-    return changed, marked
-
-
-def _says(text: str) -> bool | None:
-    """True for words that say run-out, False for those that say cracked, and else None."""
-    words = meanings(text)
-    denied = "negation" in words
-    if "run_out" in words:
-        # 'Stopped, no crack' and 'not a run-out' both deny something. 'Stopped at a crack' is unclear.
-        return (True if denied else None) if "failure" in words else not denied
-    return denied if "failure" in words else None
-
-
-def _run_outs(table: Table, columns: Columns, rows: IntArray) -> BoolArray:
-    """From a column of yes and no under a telling name, and from words in any column."""
-    chosen = {
-        c.index: role == "run_out"
-        for role, c in columns.found.items()
-        if role in ("run_out", "failed")
-    }
-    measured = {c.index for c in columns.found.values()} - chosen.keys()
-    texts = table.cells(rows)
-    run_out = np.zeros(rows.size, dtype=bool)
-    for index in (i for i in range(max(map(len, texts))) if i not in measured):
-        header = table.headers[index] if index < len(table.headers) else None
-        cells = ["".join(each[index : index + 1]) for each in texts]
-        answers = all(is_missing(c) or is_only(c, "yes") or is_only(c, "no") for c in cells)
-        title = chosen.get(index, _says(header.name) if header else None)
-        if (
-            index not in chosen
-            and not answers
-            and all(is_missing(c) or is_number(c) for c in cells)
-        ):
-            continue  # a measure, such as the cycles to a first crack
-        said = [_outcome(cell, title) for cell in cells]
-        tells = title is True or index in chosen or (header and "outcome" in header.words)
-        tells = tells or (title is False and is_only(header.name if header else "", "failure"))
-        unclear = [
-            k
-            for k, cell in enumerate(cells)
-            if said[k] is None and ((tells and not is_missing(cell)) or "run_out" in meanings(cell))
-        ]
-        if unclear and not (chosen and index not in chosen):
-            line = rows[unclear[0]] + table.layout.first_line
-            mend = "Write 'run-out' or 'failed' there."
-            if answers:
-                one, other = (
-                    advise(columns={r: columns.pick(index)}) for r in ("run_out", "failed")
-                )
-                mend = f"If 1 or yes is a run-out, {one}. If it is a crack, {other}."
-            raise InputError(
-                f"line {line}: '{cells[unclear[0]][:40]}' does not say if it is a run-out. {mend}"
-            )
-        if title is False and answers and not any(is_only(cell, "no") for cell in cells):
-            # Only the cracks are ticked.
-            said = [is_missing(cell) for cell in cells] if any(cells) else said
-        run_out |= np.array([each is True for each in said])
-    return run_out
-
-
-def _outcome(cell: str, title: bool | None) -> bool | None:
-    """`title` is what a yes in this column says."""
-    if title is not None and (is_only(cell, "yes") or is_only(cell, "no")):
-        return is_only(cell, "yes") == title
-    return _says(cell)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from calibrate.coupons.curve import MIN_ROWS, Curve, Kind
-from calibrate.coupons.record import Channel, Record
+from calibrate.coupons.record import Channel, Record, ratio_of
 from calibrate.errors import InputError
 from calibrate.runtime.advice import advise
 from calibrate.runtime.arrays import FloatArray
@@ -21,6 +21,7 @@ class Logged:
 
     curve: Curve
     notes: list[Note]
+    channels: tuple[Channel, Channel]  # of the deformation and the load
     # Each row with a load, which is nominal here, against the crosshead's travel in mm or NaN.
     load_cell: Curve | None = None
     crosshead: str = ""  # its column, if that is not the deformation's own
@@ -40,6 +41,7 @@ def stress_curve(
     record: Record, area: float | None, gauge_length: float | None, prefer_true: bool = True
 ) -> Logged:
     """Stress against strain. The file's own are used before any made from the dimensions."""
+    area = area or record.area
     channels, notes = _with_sizes(record, area, gauge_length)
     if "strain" in channels and np.isnan(channels["strain"].values[-MIN_ROWS:]).all():
         prefer_true = False  # true values end with the extensometer, and the nominal stress goes on
@@ -57,7 +59,10 @@ def stress_curve(
         stress = replace(stress, values=stress.values * np.exp(np.minimum(strain.values, 9)))
     if unmarked:
         text = f"{' and '.join(map(repr, unmarked))} read as {kind} values."
-        doubtful = (kind == "true" or "force" not in channels) and not plastic
+        doubtful = not plastic and (
+            kind == "true"
+            or not ("force" in channels and ratio_of(channels["force"].values, stress.values))
+        )
         other, prefix = ("engineering", "") if kind == "true" else ("true", "true_")
         own = {"stress": stress, "strain": strain}
         picks = {prefix + role: c.pick for role, c in own.items() if c.column in unmarked}
@@ -115,17 +120,10 @@ def _matching_roles(channels: Mapping[str, Channel], prefer_true: bool) -> tuple
 
 
 def _ratio(record: Record, over: str, under: str) -> float | None:
-    """The size that the file divided one channel by to get another, if it did."""
+    """The size that the file made one channel from another with, if it did."""
     if not record.channels.keys() >= {over, under}:
         return None
-    a, b = (
-        record.channels[role].values[:: record.lines.size // 2000 + 1] for role in (over, under)
-    )
-    a, b = a[np.isfinite(a + b)], b[np.isfinite(a + b)]
-    if not b @ b:
-        return None
-    ratio = a @ b / (b @ b)
-    return abs(float(ratio)) if np.abs(a - ratio * b).max() < 0.003 * np.ptp(a) else None
+    return ratio_of(record.channels[over].values, record.channels[under].values)
 
 
 def pair(kind: Kind, record: Record, x: Channel, y: Channel) -> Logged:
@@ -157,11 +155,14 @@ def pair(kind: Kind, record: Record, x: Channel, y: Channel) -> Logged:
         notes.append(Note("The rows run backwards in time, and were turned."))
     else:
         notes += _restart_notes(time, curve)
-    return Logged(curve, notes, load_cell, crosshead.column if crosshead else "")
+    return Logged(curve, notes, (x, y), load_cell, crosshead.column if crosshead else "")
 
 
 def _is_strain(record: Record, channel: Channel) -> bool:
-    """Whether a channel is the one that the file made its strain from."""
+    """Whether a channel is the one that the file made its strain from, and so ends with it."""
+    strain = record.channels.get("strain")
+    if strain is None or np.isfinite(channel.values).sum() > np.isfinite(strain.values).sum():
+        return False
     return channel is record.channels.get("displacement") and bool(
         _ratio(record, "displacement", "strain")
     )

@@ -20,7 +20,7 @@ def tensile_properties(cleaned: Cleaned, modulus: float) -> dict[str, float]:
     give. If the rows give one that cannot be steel's, no property that rests on the strain is given.
     """
     curve, line = cleaned.curve.as_engineering(), cleaned.elastic
-    pull = curve[curve.excursions[0]]
+    pull = curve.envelope()
     x, y, top = pull.deformation, pull.load, int(pull.load.argmax())
     if curve.kind == "force":
         found = {} if line.rough else {"stiffness": line.slope}

@@ -11,8 +11,9 @@ from calibrate.errors import InputError, located
 from calibrate.runtime.advice import Pick
 from calibrate.runtime.arrays import FloatArray, IntArray
 from calibrate.runtime.notes import Note
-from calibrate.tables.columns import Columns, Roles
+from calibrate.tables.columns import Columns
 from calibrate.tables.reading import columns_of, pick_test, read_tests
+from calibrate.tables.roles import Roles
 from calibrate.tables.source import Source
 from calibrate.tables.table import Table
 
@@ -24,6 +25,8 @@ class Channel:
     pick: Pick
     values: FloatArray  # NaN where the cell is empty
     meanings: frozenset[str]
+    role: str
+    factor: float  # that its readings were multiplied by
 
     @property
     def column(self) -> str:
@@ -38,9 +41,9 @@ class Record:
     lines: IntArray  # the line of the file that each row came from
     channels: dict[str, Channel]
     dimensions: dict[str, float]  # mm, as the file gives them
+    area: float | None  # mm2, likewise
     problems: dict[str, str]  # why a column that claims a role cannot be used
-    passed: set[str]  # roles whose only column was passed over
-    absent: dict[str, str]  # the same for the roles that no column claims
+    absent: dict[str, tuple[int, str]]  # the same for the other roles, after how likely each is
     notes: list[Note]
 
     @property
@@ -54,9 +57,9 @@ class Record:
 
     def why_missing(self, *roles: str) -> str:
         """The reason and the mend for the first of these roles that was tried and failed."""
-        tried = sorted(roles, key=lambda role: (role not in self.problems, role not in self.passed))
-        reasons = self.absent | self.problems
-        return next(reasons[role] for role in tried if role in reasons)
+        failed = [self.problems[role] for role in roles if role in self.problems]
+        absent = [self.absent[role] for role in roles if role in self.absent]
+        return failed[0] if failed else max(absent, key=lambda each: each[0])[1]
 
 
 class Reader:
@@ -92,18 +95,20 @@ def read_record(source: Source, tests: list[Table] | None = None, roles: Roles =
     }
     channels = {role: channel for role, channel in channels.items() if role not in empty}
     _find_crosshead(channels, columns, rows)
+    found_true = _find_true_values(channels)
     unnamed = why_unnamed(columns) if roles is ROLES else None
     missing = roles.quantities.keys() - columns.found.keys() - {"time", "crosshead"}
     problems = {role: text for role, text in (columns.problems | empty).items() if role != "time"}
+    sizes, doubts = read_dimensions(table)
     return Record(
         source=source,
         lines=rows + table.layout.first_line,
         channels=channels,
-        dimensions=read_dimensions(table),
+        dimensions={name: size for name, size in sizes.items() if name != "area"},
+        area=sizes.get("area"),
         problems=problems,
-        passed={claim.role for claim in columns.passed.values()},
-        absent={r: unnamed or columns.why_missing(r) for r in missing},
-        notes=table.notes + columns.notes(list(size_columns(table))),
+        absent={r: (columns.promise(r), unnamed or columns.why_missing(r)) for r in missing},
+        notes=table.notes + columns.notes(list(size_columns(table))) + doubts + found_true,
     )
 
 
@@ -112,7 +117,9 @@ def _channel(columns: Columns, role: str, rows: IntArray) -> Channel:
     words = columns.headers[column.index].words
     if column.chosen:
         words = words - {"crosshead"} | {"chosen", "engineering"}
-    return Channel(columns.pick(column.index), columns.readings(role)[rows], words)
+    return Channel(
+        columns.pick(column.index), columns.readings(role)[rows], words, role, column.factor
+    )
 
 
 def _find_crosshead(channels: dict[str, Channel], columns: Columns, rows: IntArray) -> None:
@@ -129,7 +136,38 @@ def _find_crosshead(channels: dict[str, Channel], columns: Columns, rows: IntArr
         header = columns.headers[index]
         if index == columns.found["displacement"].index or header.measures != "displacement":
             continue
-        values = columns.values[index][rows] * columns.factor("crosshead", index)
+        factor = columns.factor("crosshead", index)
+        values = columns.values[index][rows] * factor
         if "crosshead" in header.words or includes_machine(values, own.values, load):
-            channels["crosshead"] = Channel(columns.pick(index), values, header.words)
+            channels["crosshead"] = Channel(
+                columns.pick(index), values, header.words, "crosshead", factor
+            )
             return
+
+
+def ratio_of(over: FloatArray, under: FloatArray) -> float | None:
+    """The size that the file divided one channel by to get another, if it did."""
+    a, b = (values[:: over.size // 2000 + 1] for values in (over, under))
+    a, b = a[np.isfinite(a + b)], b[np.isfinite(a + b)]
+    if not b @ b:
+        return None
+    ratio = a @ b / (b @ b)
+    return abs(float(ratio)) if np.abs(a - ratio * b).max() < 0.003 * np.ptp(a) else None
+
+
+def _find_true_values(channels: dict[str, Channel]) -> list[Note]:
+    """A stress that is the force over a shrinking area is a true one, whatever its name."""
+    if not channels.keys() >= {"force", "stress", "strain"} or "true_stress" in channels:
+        return []
+    force, stress, strain = (channels[role] for role in ("force", "stress", "strain"))
+    if "engineering" in stress.meanings or ratio_of(force.values, stress.values):
+        return []
+    stretch = np.clip(strain.values, -0.9, 9)
+    for kind, ratio in (("true", np.exp(stretch)), ("engineering", 1 + stretch)):
+        if ratio_of(force.values * ratio, stress.values):
+            del channels["stress"], channels["strain"]
+            channels["true_stress"] = replace(stress, meanings=stress.meanings | {"true"})
+            role = "true_strain" if kind == "true" else "strain"
+            channels[role] = replace(strain, meanings=strain.meanings | {kind})
+            return [Note(f"Beside the force, '{stress.column}' shows itself as a true stress.")]
+    return []

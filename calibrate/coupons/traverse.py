@@ -10,18 +10,19 @@ from calibrate.errors import InputError, located
 from calibrate.runtime.advice import EDITING, speaking
 from calibrate.runtime.arrays import BoolArray, FloatArray, IntArray
 from calibrate.runtime.notes import Note
-from calibrate.tables.columns import Claim, Column, Columns, Roles, Values
-from calibrate.tables.layout import Header
+from calibrate.tables.columns import Column, Columns
+from calibrate.tables.headers import Header
 from calibrate.tables.reading import columns_of, read_headers, read_table
+from calibrate.tables.roles import Claim, Roles, Values
 from calibrate.tables.source import Source
 from calibrate.tables.table import Table
-from calibrate.tables.vocabulary import is_only, meanings
+from calibrate.tables.vocabulary import answer, meanings
 
 MAX_INDENTS = 20_000
 _PLAUSIBLE = (60, 1200)  # HV, for any steel
 _NOT_AN_INDENT = {
     "other_hardness_scale": "is not Vickers hardness",
-    "mean": "is a statistic",
+    "base_metal": "is of the base metal",
     "spread": "is a statistic",
     "extreme": "is a statistic",
     "setting": "is a setting",
@@ -35,17 +36,22 @@ class _Roles(Roles):
     other: ClassVar[tuple[str, str]]  # its role, and the word
 
     def claim(self, header: Header) -> Claim | None:
-        words, (role, word) = meanings(header.label), self.other
-        if "hardness" in words and word not in words and header.measures != self.quantities[role]:
+        words, (role, word) = meanings(f"{header.above} {header.label}"), self.other
+        hard = words & {"hardness", "other_hardness_scale"}
+        if hard and word not in words and header.measures in (None, "hardness"):
             reasons = [text for each, text in _NOT_AN_INDENT.items() if each in words]
-            if reasons == ["is a statistic"] and "mean" in words:
+            if "mean" in words and not reasons:
                 return Claim("hardness", -1)  # it serves where the single indents are absent
             return Claim("hardness", reason=reasons[0] if reasons else "")
-        if header.measures == self.quantities[role] or word in header.words:
+        named = 2 if word in header.words else role == "distance" and "coordinate" in header.words
+        if header.measures == self.quantities[role] or named:
             if header.words & {"diagonal", "spread"}:
                 return Claim(role, reason=f"is no {role.replace('_', ' ')}")
-            return Claim(role, 2 * (word in header.words) + (header.measures is not None))
+            return Claim(role, 2 * named + (header.measures is not None))
         return None
+
+    def looks_like(self, role: str, values: FloatArray) -> bool:
+        return role != "hardness" or bool(_PLAUSIBLE[0] < np.nanmedian(values) < _PLAUSIBLE[1])
 
     def assumed_unit(self, role: str, largest: float) -> str | None:
         return "HV" if role == "hardness" else None
@@ -95,15 +101,29 @@ def read_traverse(source: Source) -> Traverse:
             raise InputError(f"it has {table.wordy.size:,} rows and the limit is {MAX_INDENTS:,}.")
         columns = columns_of(table, TraverseRoles(), source)
         pairs = _lines(columns)
+        _refuse_other_scales(table)
         distance, vickers, failed, lines = (
             np.concatenate(part) for part in zip(*(_line(table, *p) for p in pairs), strict=True)
         )
         if distance.min() < 0 < distance.max():
             raise InputError("the distances change sign. Measure them from the cut face.")
+        if np.abs(distance).min() > np.abs(distance).max() / 2:
+            raise InputError(
+                f"the distances start at {np.abs(distance).min():g} mm. Measure them from the cut face."
+            )
         implausible = ~((vickers >= _PLAUSIBLE[0]) & (vickers <= _PLAUSIBLE[1]))
         if implausible.mean() > 0.5:
             raise InputError("most readings are not from 60 to 1,200 HV. Give Vickers hardness.")
     notes = table.notes + columns.notes([column.index for pair in pairs for column in pair])
+    sound = ~failed & ~implausible
+    if sound.any() and failed.sum() > 1 and vickers[failed].min() > vickers[sound].max():
+        failed = np.zeros_like(failed)
+        notes.append(
+            Note(
+                "The hardest indents are marked as failed, and were kept: that judges the steel.",
+                "hardness",
+            )
+        )
     return Traverse(np.abs(distance), vickers, failed | implausible, lines, notes)
 
 
@@ -121,6 +141,17 @@ def _lines(columns: Columns) -> list[tuple[Column, Column]]:
         if order == sorted(order):
             return pairs
     return [(columns.found[columns.require("distance")], column) for column in hardness]
+
+
+def _refuse_other_scales(table: Table) -> None:
+    """A tester may name its method in each row."""
+    methods = [i for i, header in enumerate(table.headers) if "setting" in header.words]
+    rows = np.flatnonzero(table.has_number)[: 200 if methods else 0]
+    for row, cells in zip(rows, table.cells(rows), strict=True):
+        for cell in (cell for i, cell in enumerate(cells) if i in methods):
+            if "other_hardness_scale" in meanings(cell):
+                line = row + table.layout.first_line
+                raise InputError(f"line {line} is measured in {cell[:20]}. Give Vickers hardness.")
 
 
 def _line(table: Table, distance: Column, hardness: Column) -> tuple[np.ndarray, ...]:
@@ -158,7 +189,7 @@ def _flagged(table: Table, rows: IntArray) -> BoolArray:
     titles = [header.words for header in table.headers]
 
     def is_bad(title: frozenset[str], cell: str) -> bool:
-        denied = "good" in title and is_only(cell, "no")
-        return denied or ("bad" in title and is_only(cell, "yes")) or "bad" in meanings(cell)
+        denied = "good" in title and answer(cell) is False
+        return denied or ("bad" in title and answer(cell) is True) or "bad" in meanings(cell)
 
     return np.array([any(map(is_bad, titles, cells)) for cells in table.cells(rows)], dtype=bool)

@@ -12,12 +12,13 @@ from calibrate.coupons.curve import Curve
 from calibrate.coupons.elastic import elastic_line
 from calibrate.coupons.lives import LifeRoles, read_lives
 from calibrate.coupons.pairing import force_curve, pair
-from calibrate.coupons.record import read_record
+from calibrate.coupons.record import ROLES, read_record
 from calibrate.errors import InputError, located
+from calibrate.runtime.advice import advise
 from calibrate.runtime.arrays import FloatArray
-from calibrate.tables.columns import Claim, Roles
-from calibrate.tables.layout import Header
+from calibrate.tables.headers import Header
 from calibrate.tables.reading import read_headers, serves
+from calibrate.tables.roles import Claim, Roles
 from calibrate.tables.source import Source
 
 # A buckling brace or a cracking beam must not be taken for a coupon that broke or slipped.
@@ -48,7 +49,7 @@ class _BendingRoles(Roles):
             if role in header.words or header.measures == role:
                 reasons = (text for word, text in NOT_MEASURED.items() if word in header.words)
                 reason = "is the plastic part alone" if "plastic" in header.words else ""
-                return Claim(role, role in header.words, next(reasons, reason))
+                return Claim(role, role in header.words, next(reasons, reason), doubtful=True)
         return None
 
     def assumed_unit(self, role: str, largest: float) -> str | None:
@@ -58,7 +59,12 @@ class _BendingRoles(Roles):
 def read_member(source: Source) -> MemberRecord:
     roles, given = _BendingRoles(), source.columns.keys() - {"time"}
     with located(source.place):
-        named = not given and serves(roles, read_headers(source, roles), source)
+        headers = read_headers(source, roles)
+    # A coupon's machine may log a torque too, and a beam's record a force.
+    moment = any(claim and claim.role == "moment" for claim in map(roles.claim, headers))
+    named = not given and (
+        serves(roles, headers, source) or (moment and not serves(ROLES, headers, source))
+    )
     bending = named or bool(given & roles.quantities.keys())
     record = read_record(source, roles=roles) if bending else read_record(source)
     with located(record.place):
@@ -70,7 +76,12 @@ def read_member(source: Source) -> MemberRecord:
             logged = force_curve(record)
         cleaned = clean(logged, _GENTLY)
         if elastic_line(cleaned.curve).slope < 0:
-            raise InputError("the load and the deformation have opposite signs. Reverse one.")
+            load = logged.channels[1]
+            unit = f"{-load.factor:.10g} {'N mm' if bending else 'N'}"
+            mend = advise(columns={load.role: load.pick._replace(unit=unit)})
+            raise InputError(
+                f"the load and the deformation have opposite signs. To reverse the load, {mend}."
+            )
     plain = [note for note in record.notes if not note.warning]
     texts = [re.sub(r" \(clean\.\w+\)", "", n.text) for n in cleaned.notes if n not in plain]
     if bending:
@@ -110,7 +121,7 @@ def read_beam_tests(source: Source) -> BeamTests:
     if lives.run_out.any():
         raise InputError(
             f"{source.place}: line {lives.lines[lives.run_out][0]} is a run-out, and this "
-            "regression cannot use run-outs. Remove them, or use 'calibrate fatigue'."
+            "regression cannot use run-outs. Remove them."
         )
     columns = lives.columns
     size, count = (columns.require(*each) for each in roles.needs)

@@ -25,6 +25,7 @@ FIELDS = {
     "load_zero": "Zero of the load",
     "machine_stiffness": "Machine stiffness [N/mm]",
     "plastic": "Plastic strain alone",
+    "slips": "Take out slips",
 }
 _AXES = dict.fromkeys(("force", "stress", "true_stress"), "load")
 _AXES |= dict.fromkeys(("displacement", "strain", "true_strain", "plastic_strain"), "deformation")
@@ -118,7 +119,8 @@ def _fields(key: str, value: Any) -> list[str]:
     if isinstance(value, Mapping):
         return [field for name, each in value.items() for field in _fields(name, each)]
     label = FIELDS.get(key, f"{key.replace('_', ' ').capitalize()} [mm]")
-    return [f'"{label}" to "{"no" if value is False else _typed(value)}"']
+    shown = ("yes" if value else "no") if isinstance(value, bool) else _typed(value)
+    return [f'"{label}" to "{shown}"']
 
 
 def _column_fields(role: str, pick: Pick) -> list[str]:

@@ -11,7 +11,8 @@ import pandas as pd
 
 from calibrate.errors import InputError
 from calibrate.runtime.arrays import BoolArray, FloatArray
-from calibrate.tables.layout import BLANKS, Layout
+from calibrate.tables.headers import BLANKS
+from calibrate.tables.layout import Layout
 from calibrate.tables.numbers import MISSING, is_missing, parse_number
 
 _SPARE_CELLS = 8  # a spreadsheet's side calculations make some rows wider than the first ones

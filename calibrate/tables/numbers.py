@@ -17,6 +17,10 @@ _SIGNS = str.maketrans(
 )
 
 
+# The sign of an amplitude, a percent sign, and the 'x10^' of 5.4x10^2.
+_DRESS = re.compile(r"^±\s*(?=\d)|(?<=\d)\s*(?:%$|(?P<power>[x×*]\s*10\^))")
+
+
 def _grammar(decimal: str, grouping: str) -> re.Pattern[str]:
     whole = rf"[1-9]\d{{0,2}}(?:[{grouping} ']\d{{3}})+|\d+"
     return re.compile(rf"[+-]?(?:(?:{whole})(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][+-]?\d+)?")
@@ -26,7 +30,8 @@ _GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
 
 
 def _tidy(cell: str) -> str:
-    return cell.translate(_SIGNS).strip().strip("'\"=").strip()
+    tidy = cell.translate(_SIGNS).strip().strip("'\"=").strip()
+    return _DRESS.sub(lambda found: "e" * bool(found["power"]), tidy)
 
 
 def is_missing(cell: str) -> bool:

@@ -14,12 +14,15 @@ from calibrate.errors import InputError
 from calibrate.runtime.advice import advise
 from calibrate.runtime.notes import Note
 from calibrate.tables.cells import chunks_of
-from calibrate.tables.columns import Columns, Roles, find_columns
+from calibrate.tables.columns import Columns
 from calibrate.tables.frames import labels_of
-from calibrate.tables.layout import HEAD_BYTES, Header, find_layout, header_of
+from calibrate.tables.headers import Header, header_of
+from calibrate.tables.layout import HEAD_BYTES, find_layout
+from calibrate.tables.matching import find_columns
+from calibrate.tables.roles import Roles
 from calibrate.tables.sheets import has_sheets, only_sheet, useful_sheets
 from calibrate.tables.source import Source
-from calibrate.tables.splitting import side_by_side, stacked
+from calibrate.tables.splitting import side_by_side, stacked, without_appendix
 from calibrate.tables.table import Table, parse_table
 from calibrate.tables.text import read_bytes
 from calibrate.tables.totals import find_totals
@@ -38,14 +41,15 @@ def read_tests(source: Source, roles: Roles, whole: bool = False) -> list[Table]
     """Each curve in a source. With `whole`, those below one another stay together."""
     sheets, tests = _tables(source, roles), []
     for name, table in sheets.items():
-        for beside in side_by_side(table, roles, source):
-            for test in [beside] if whole else stacked(beside, roles, source):
-                title = " ".join(filter(None, [name if len(sheets) > 1 else "", test.name]))
-                tests.append(
-                    _without_totals(replace(test, name=title))
-                    if test is not table
-                    else replace(test, name=title)
-                )
+        parts = [
+            part
+            for beside in side_by_side(without_appendix(table), roles, source)
+            for part in ([beside] if whole else stacked(beside, roles, source))
+        ]
+        for number, part in enumerate(parts, 1):
+            title = " ".join(filter(None, [name if len(sheets) > 1 else "", part.name]))
+            test = replace(part, name=title, place=(number, len(parts)), top=table.top)
+            tests.append(_without_totals(test) if len(parts) > 1 else test)
     return tests
 
 

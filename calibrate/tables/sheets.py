@@ -10,12 +10,11 @@ from calibrate.errors import InputError, located, suggestion
 from calibrate.runtime.advice import advise
 from calibrate.tables import text
 from calibrate.tables.frames import frame_as_text
+from calibrate.tables.layout import LONG_TABLE
 from calibrate.tables.matlab import is_matlab, matlab_sheets
 from calibrate.tables.source import Source
 from calibrate.tables.tdms import is_tdms, tdms_sheets
 from calibrate.tables.workbook import is_workbook, workbook_sheets
-
-LONG_SHEET = 20  # rows of numbers; a shorter sheet beside a longer one may be a page of results
 
 Read = TypeVar("Read")
 
@@ -58,7 +57,7 @@ def useful_sheets(
     sizes = {name: _rows_of_numbers(content) for name, content in sheets.items()}
     if not any(sizes.values()):
         raise InputError("no sheet holds a table of numbers. Save the readings in two columns.")
-    long = {name for name in sizes if sizes[name] >= min(max(sizes.values()), LONG_SHEET)}
+    long = {name for name in sizes if sizes[name] >= min(max(sizes.values()), LONG_TABLE)}
     found = {}
     for name in (name for name in sheets if name in long or (short and sizes[name] > 1)):
         try:

@@ -11,9 +11,13 @@ import pandas as pd
 
 from calibrate.errors import InputError
 from calibrate.runtime.arrays import BoolArray, FloatArray, IntArray
-from calibrate.tables.columns import Claim, Columns, Roles, are_same, find_columns, matching
-from calibrate.tables.layout import split_cells
+from calibrate.runtime.notes import Note
+from calibrate.tables.columns import Columns
+from calibrate.tables.headers import split_cells
+from calibrate.tables.layout import LONG_TABLE
+from calibrate.tables.matching import agree, find_columns, matching
 from calibrate.tables.numbers import is_number
+from calibrate.tables.roles import Claim, Roles
 from calibrate.tables.source import Source
 from calibrate.tables.table import Table, parse_table
 from calibrate.tables.units import factor_to, looks_like_unit, split_unit
@@ -53,7 +57,7 @@ def side_by_side(table: Table, roles: Roles, source: Source) -> list[Table]:
 
 def _in_other_units(table: Table, quantity: str, first: int, second: int) -> bool:
     a, b = (factor_to(quantity, table.headers[i].unit) for i in (first, second))
-    return bool(a and b and a != b and are_same(a * table.values[first], b * table.values[second]))
+    return bool(a and b and a != b and agree(a * table.values[first], b * table.values[second]))
 
 
 def _beside(table: Table, groups: list[list[int]], number: int) -> Table:
@@ -157,7 +161,7 @@ def _starts(
     if labels is not None:
         begins |= labels[1:] != labels[:-1]
 
-    renamed = {p for p in np.flatnonzero(header)[:MAX_TESTS] + 1 if _renames(table, rows, p, axes)}
+    renamed = _renamed(table, rows, np.flatnonzero(header)[: 5 * MAX_TESTS] + 1, axes)
     places = sorted({*(np.flatnonzero(begins & at_rest) + 1).tolist(), *renamed})
     starts = [0]
 
@@ -187,15 +191,36 @@ def _restarts(time: FloatArray) -> BoolArray:
     return np.diff(time) < -0.5 * (time[:-1] - np.fmin.reduce(time))
 
 
-def _renames(table: Table, rows: IntArray, place: int, axes: tuple[int, int]) -> bool:
-    """Whether the lines above a row give an axis another unit than it has at the top."""
-    lines = table.cells(np.arange(rows[place - 1] + 1, rows[place])[-3:])
-    for index in axes:
-        cells = [each[index] for each in lines if index < len(each) and each[index]]
-        unit = cells and (cells[-1] if looks_like_unit(cells[-1]) else split_unit(cells[-1])[1])
-        if unit and unit.strip("()[]<> ") != table.headers[index].unit:
-            return True
-    return False
+def _renamed(table: Table, rows: IntArray, places: IntArray, axes: tuple[int, int]) -> set[int]:
+    """The places whose header gives an axis another unit than the one before."""
+    units, found = {index: table.headers[index].unit for index in axes}, set()
+    for place in places.tolist():
+        lines = table.cells(np.arange(rows[place - 1] + 1, rows[place])[-2:])
+        for index in axes:
+            cell = next((each[index] for each in lines[::-1] if any(each[index:][:1])), "")
+            unit = (cell if looks_like_unit(cell) else split_unit(cell)[1]).strip("()[]<> ")
+            if unit and unit != units[index]:
+                found.add(place)
+                units[index] = unit
+    return found
+
+
+def without_appendix(table: Table) -> Table:
+    """Cut off a short table of results that stands under its own names, below the readings."""
+    readings = np.flatnonzero(table.has_number & ~table.wordy)
+    heads = np.flatnonzero(table.wordy & ~table.has_number)
+    heads = heads[heads > readings[-LONG_TABLE]] if readings.size > 2 * LONG_TABLE else heads[:0]
+    known = {c for line in table.layout.preamble for c in split_cells(line, table.layout.separator)}
+    for row, cells in zip(heads[:50], table.cells(heads[:50]), strict=False):
+        names = [cell for cell in cells if cell]
+        if (
+            row < readings[-1]
+            and len(names) > 1
+            and sum(n in known for n in names) <= len(names) / 2
+        ):
+            text = f"Left out the table that starts at line {row + table.layout.first_line}."
+            return replace(table.rows_between(0, row), notes=[*table.notes, Note(text)])
+    return table
 
 
 def _below(table: Table, roles: Roles, source: Source, top: int, first: int, end: int) -> Table:

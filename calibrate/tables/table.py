@@ -13,12 +13,14 @@ from calibrate.errors import InputError
 from calibrate.runtime.arrays import BoolArray, FloatArray, IntArray
 from calibrate.runtime.notes import Note
 from calibrate.tables.cells import chunks_of, numbers_of
-from calibrate.tables.layout import Header, Layout, find_layout, split_cells
+from calibrate.tables.headers import Header, split_cells
+from calibrate.tables.layout import Layout, find_layout
 from calibrate.tables.units import parse_unit, split_unit
 
 MAX_ROWS = 10_000_000
 
 _LABEL = re.compile(r"\W*[^\W\d]")
+_STATE = 5  # rows in a run
 _CHUNK = 20_000  # rows; one word in a chunk sends its whole column down the slow path
 
 
@@ -32,6 +34,8 @@ class Table:
     body: bytes
     name: str = ""  # of the test, where a file holds several
     first_preamble: list[str] | None = None  # of the test at the top, if this one lies below it
+    place: tuple[int, int] = (1, 1)  # which test of its sheet it is, and of how many
+    top: list[str] = field(default_factory=list)  # the lines above the first of them, as written
     notes: list[Note] = field(default_factory=list)
 
     @property
@@ -134,7 +138,22 @@ def parse_table(text: bytes, skipped: int = 0) -> Table:
     words = {i: np.concatenate([part[1] for part in parts[i]]) for i in numeric}
     if values[numeric[0]].size != count:
         raise InputError("a quoted cell runs over several lines. Remove the quotation marks.")
-    return Table(layout, values, words, body)
+    table = Table(layout, values, words, body, top=layout.preamble)
+    _forgive_states(table)
+    return table
+
+
+def _forgive_states(table: Table) -> None:
+    """A logger writes a channel's state, such as 'Open', row after row in place of its reading."""
+    for column, words in table.words.items():
+        rows = np.flatnonzero(words & table.has_number) if words.any() else np.arange(0)
+        if (
+            rows.size >= _STATE
+            and (rows[_STATE - 1 :] - rows[: rows.size - _STATE + 1]).min() < _STATE
+        ):
+            states = {cells[column] for cells in table.cells(rows[:: rows.size // 200 + 1])}
+            if len(states) <= 2 and not re.search(r"\d", "".join(states)):
+                words[rows] = False
 
 
 def _is_paired(body: bytes) -> bool:

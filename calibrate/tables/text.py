@@ -19,7 +19,7 @@ _MARKS = [
 ]
 _CODE_PAGES = [
     *("cp1252", "cp1250", "cp1254", "cp1251", "cp932", "gb18030", "cp950", "cp949"),
-    *("mac_roman", "cp850", "cp866"),
+    *("mac_roman", "cp850", "cp866", "koi8_r"),
 ]
 _STRAY = re.compile("[\udc80-\udcff]")
 # Western text has its accented letters singly; other scripts have runs of high bytes.

@@ -1,8 +1,11 @@
 """Rows of totals and means, which look like readings and are none."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from calibrate.runtime.arrays import IntArray
+from calibrate.runtime.arrays import FloatArray, IntArray
+from calibrate.tables.layout import LONG_TABLE
 from calibrate.tables.table import Table
 from calibrate.tables.vocabulary import is_only
 
@@ -21,7 +24,10 @@ def find_totals(table: Table) -> IntArray:
     if marked.size > rows.size / 2 and (rows is readings or marked.size == rows.size):
         return marked[:0]  # the word says what kind of reading each row is
     rest = np.setdiff1d(readings, marked, assume_unique=True) if marked.size else readings
-    return np.append(marked, rest[-1]) if _sums_the_others(table, rest) else marked
+    for count in range(min(4, rest.size - 4), 0, -1):
+        if all(_sums_up(table, row, rest[:-count]) for row in rest[-count:]):
+            return np.append(marked, rest[-count:])
+    return marked
 
 
 def _is_summary(cells: list[str]) -> bool:
@@ -31,10 +37,30 @@ def _is_summary(cells: list[str]) -> bool:
     return any(is_only(w, "summary") or (w is first and is_only(w, "extreme")) for w in words)
 
 
-def _sums_the_others(table: Table, rows: IntArray) -> bool:
-    """Whether the last row holds each column's sum, as a spreadsheet adds it with no label."""
-    if rows.size < 5:
-        return False
-    last = {i: v[rows[-1]] for i, v in table.values.items() if np.isfinite(v[rows[-1]])}
-    sums = [np.nansum(table.values[i][rows[:-1]]) for i in last]
-    return bool(np.count_nonzero(sums) > 1 and np.allclose([*last.values()], sums, 1e-4, 0))
+def _sums_up(table: Table, row: int, above: IntArray) -> bool:
+    """Whether a row with no label holds each column's sum, mean or maximum."""
+    own = {i: values[row] for i, values in table.values.items() if np.isfinite(values[row])}
+    before = [table.values[i][above[-1]] for i in own]
+    if np.count_nonzero([*own.values()]) < 2 or np.allclose(before, [*own.values()], 0.02, 0, True):
+        return False  # a reading that follows on from the one before may well be the largest
+    # A mean is rounded, and so is told only where its row stands out as well.
+    unlabelled = _is_bare(table, row) and not _is_bare(table, above[-1])
+    apart = unlabelled or not table.has_number[row - 1] or len(own) < len(table.values)
+    for statistic, tolerance in (
+        (np.sum, 1e-4),
+        (np.max, 2e-3),
+        (np.mean, 5e-3 if apart else 1e-6),
+    ):
+        columns = ((own[i], table.values[i][above]) for i in own)
+        if all(_is_near(value, statistic, column, tolerance) for value, column in columns):
+            return statistic is np.sum or apart or above.size >= LONG_TABLE
+    return False
+
+
+def _is_bare(table: Table, row: int) -> bool:
+    return not any(cell[:1].isalpha() for cell in table.cells(np.array([row]))[0])
+
+
+def _is_near(value: float, statistic: Callable, column: FloatArray, tolerance: float) -> bool:
+    readings = column[np.isfinite(column)]
+    return bool(readings.size and abs(value - statistic(readings)) <= tolerance * abs(value))

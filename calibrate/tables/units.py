@@ -62,10 +62,12 @@ _SPELLINGS: dict[str, dict[float, str]] = {
         math.pi / 180: "deg degree degrees °",
     },
     "count": {
-        1: "cycles cycle reversals",
-        1e3: "kcycles kcycle kcyc kilocycles thousand thousands 1000s",
+        1: "cycles cycle reversals 回 次",
+        1e3: "kcycles kcycle kcyc kilocycles thousand thousands 1000s kc 千次",
+        1e4: "万次 万回",
         1e6: "mcycles megacycles million millions",
     },
+    "area": {1: "mm2 мм2 sqmm", 100: "cm2", 1e6: "m2", INCH**2: "in2 sqin"},
     "voltage": {1: "v volt volts", 1e-3: "mv"},
 }
 # Spellings whose meaning depends on what the column measures.
@@ -96,12 +98,16 @@ _UNITS = {
     for factor, spellings in factors.items()
     for spelling in spellings.split()
 }
-_OTHER_UNITS = {"°c", "c", "k", "hz", "bar", "j", "mm2"}
+_OTHER_UNITS = {"°c", "c", "k", "hz", "bar", "j"}
 _OPEN, _CLOSE = r"(\[{【<", r")\]}】>"
-# 10^-6, x10-6, 1e3 and x1000. A bare number is none: 'Load (100 kN)' names the load cell.
-_POWER = re.compile(r"[x×*]?(?:(?:10\^|10(?=-)|1(?:\.0)?e)([-+]?\d\d?)|(?<=[x×*])1,?(000)+)(?!\d)")
+# 10^-6, x10-6, 1e3, x1000, 0.01 and 1/1000. A bare 100 is none: 'Load (100 kN)' names the load cell.
+_POWER = re.compile(
+    r"[x×*]?(?:(?:10\^|10(?=-)|1(?:\.0)?e)(?P<exponent>[-+]?\d\d?)|(?<=[x×*])1,?(?P<zeros>0{1,9})"
+    r"|0[.,](?P<decimals>0{0,9}1)|1/1(?P<divisor>0{1,9}))(?!\d)"
+)
+_SENSORS = {"force", "displacement", "extensometer", "crosshead"}
 # After a blank or an underscore, these are part of the name.
-_NOT_ALONE = {"1", "strain", "min", "cycles", "cycle", "reversals", "v", "micro"}
+_NOT_ALONE = {"1", "strain", "min", "cycles", "cycle", "reversals", "v", "micro", "m2"}
 
 
 def normal(text: str) -> str:
@@ -111,7 +117,7 @@ def normal(text: str) -> str:
 
 
 def _bare(text: str) -> str:
-    return re.sub(rf"[\s{_OPEN}{_CLOSE}]", "", normal(text))
+    return re.sub(rf"[\s±{_OPEN}{_CLOSE}]", "", normal(text))
 
 
 def _simple(bare: str) -> Unit | None:
@@ -137,9 +143,13 @@ def parse_unit(text: str) -> Unit | None:
     power = _POWER.match(bare.lower())
     if not power:
         return _simple(bare) or _moment(bare)
-    factor = 10.0 ** (int(power[1]) if power[1] else power[0].count("0"))
+    places = power["decimals"] or power["divisor"] or ""
+    factor = 10.0 ** int(power["exponent"] or len(power["zeros"] or "") - len(places))
     rest = bare[power.end() :]
-    unit = _simple(rest) if rest else Unit("strain" if factor < 1 else "count", 1.0)
+    alone = (
+        Unit("strain" if factor < 1 else "count", 1.0) if factor <= 1e-3 or factor >= 1e3 else None
+    )
+    unit = (_simple(rest) or _moment(rest)) if rest else alone
     return unit and Unit(unit.quantity, factor * unit.factor)
 
 
@@ -171,7 +181,9 @@ def split_unit(header: str) -> tuple[str, str]:
         inside = groups[-1][1].strip()
         symbolic = re.search(r"[/\d^]|^.{1,4}$", inside) and " " not in inside
         qualifies = len(inside) > 1 and meanings(inside)
-        if (text.endswith("]") or symbolic) and not qualifies:
+        # '(10 µm)' may be the unit. After a sensor's name it is only the sensor's size.
+        scaled = re.match(r"10{1,3}\s", inside) and not meanings(text) & _SENSORS
+        if (text.endswith("]") or symbolic or scaled) and not qualifies:
             return text[: groups[-1].start()].strip(), inside
     for gap in re.finditer(r"[\s_,/:]+(?:(?:in|en)\s+)?|(?=[%μ])", text[:200]):
         name, rest = text[: gap.start()], text[gap.end() :]

@@ -6,7 +6,10 @@ import unicodedata
 from functools import cache, lru_cache
 from importlib.resources import files
 
-_LETTERS = str.maketrans({"ł": "l", "ı": "i"})
+_LETTERS = str.maketrans({"ł": "l", "ı": "i", "∆": "δ"})
+_BORDER = re.compile(  # where a word ends with no blank
+    r"(?<=[a-z])(?=[A-Z])|(?<=[A-Za-zα-ω])(?=[\u3040-\ud7af])|(?<=[\u3040-\ud7af])(?=[A-Za-zΑ-ω])"
+)
 _LONE_LETTER = re.compile(r"(?<![^\W\d])[a-z](?![^\W\d])")
 # What a column can measure. Beside one of these, a lone letter is a specimen's name or a channel's.
 _NOUNS = {"force", "displacement", "stress", "strain", "time", "hardness", "moment", "rotation"}
@@ -14,7 +17,7 @@ _NOUNS = {"force", "displacement", "stress", "strain", "time", "hardness", "mome
 
 def _plain(text: str) -> str:
     """Lower-case words without accents, with one blank between them."""
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold().translate(_LETTERS)
+    text = _BORDER.sub(" ", text).casefold().translate(_LETTERS)
     text = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))
     return " ".join(re.findall(r"[^\W_]+|\*", unicodedata.normalize("NFC", text)))
 
@@ -38,7 +41,17 @@ def _patterns() -> dict[str, re.Pattern[str]]:
 
 
 def _found(plain: str) -> frozenset[str]:
-    return frozenset(meaning for meaning, words in _patterns().items() if words.search(plain))
+    spans = [
+        (m.span(), meaning) for meaning, words in _patterns().items() for m in words.finditer(plain)
+    ]
+    phrases = (span for span, meaning in spans if meaning != "summary")
+    longer = {(a, b) for a, b in phrases if " " in plain[a:b] or plain[a] >= "\u3000"}
+    return frozenset(
+        meaning
+        for (start, end), meaning in spans
+        if meaning in _NOUNS
+        or not any(a <= start and end <= b and b - a > end - start for a, b in longer)
+    )
 
 
 @lru_cache(maxsize=10_000)
@@ -52,6 +65,13 @@ def meanings(name: str) -> frozenset[str]:
 def is_only(name: str, meaning: str) -> bool:
     """Whether a name is one word of this meaning, apart from marks and a remark in brackets."""
     return bool(_patterns()[meaning].fullmatch(_plain(re.sub(r"\(.*\)", "", name[:100]))))
+
+
+def answer(cell: str) -> bool | None:
+    """What a cell says to its column's name, if it is a yes or a no."""
+    if cell in ("1", "1.0", "1,0", "✓", "✔", "○", "〇") or is_only(cell, "yes"):
+        return True
+    return False if cell in ("0", "0.0", "0,0") or is_only(cell, "no") else None
 
 
 def known_letters(text: str) -> int:

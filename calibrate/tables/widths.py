@@ -7,7 +7,7 @@ import numpy as np
 from calibrate.errors import InputError
 from calibrate.runtime.arrays import IntArray
 from calibrate.runtime.notes import Note
-from calibrate.tables.layout import BLANKS
+from calibrate.tables.headers import BLANKS
 from calibrate.tables.table import Table
 
 _SAMPLE = 200  # rows

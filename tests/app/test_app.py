@@ -3,6 +3,7 @@
 import http.client
 import json
 import os
+import re
 import socket
 import subprocess
 import sys
@@ -10,6 +11,8 @@ import zipfile
 from contextlib import contextmanager
 from urllib.parse import urlencode, urlsplit
 
+import numpy as np
+import pulls
 import pytest
 from simulated import bar, bar_file, edit, smooth_file
 
@@ -305,3 +308,61 @@ def test_records_that_end_at_their_cracks_are_settled_on_the_page(need, tab, tmp
         save(page)
     saved = calibrate.load(campaign).to_dict()
     assert saved["crack"] == saved["coupons"][0]["crack"] == "end"
+
+
+def follow(page, known):
+    """Do what the page's refusal says, field by field, and save."""
+    advice = re.search(r'set ("[^"]+" to "[^"]+"(, )?)+', page.inner_text(".problem"))
+    for label, value in re.findall(r'"([^"]+)" to "([^"]+)"', advice[0]):
+        field = page.locator(f'xpath=//label[normalize-space(text()[1])="{label}"]/*')
+        if field.evaluate("field => field.tagName") == "SELECT":
+            field.select_option(label=value)
+        else:
+            field.fill(known[label] if value == "..." else value)
+
+
+def test_the_pages_advice_works_on_the_page(server, tab, tmp_path):
+    pull = pulls.Pull(parallel=50, machine=30_000)
+    table = pull.table().assign(volts=lambda t: t["stress"] / 80, depth=lambda t: t.index / 50)
+    table["hardness"] = np.where(table["depth"] < 1, 436, 170)
+    table[["strain", "stress"]].to_csv(tmp_path / "bare.csv", header=False, index=False)
+    page = tab(server)
+    upload(
+        page,
+        tmp_path / "bare.csv",
+        pulls.save(tmp_path / "volts.csv", table, strain="Strain [-]", volts="Stress [V]"),
+        pulls.save(tmp_path / "stroke.csv", table, crosshead="Stroke [mm]", force="Force [N]"),
+        pulls.save(tmp_path / "edge.csv", table, depth="Distance", hardness="HV"),
+    )
+    follow(page, {})
+    save(page, "Save settings")
+    assert "0.99 mm deep, with about 1,163 MPa" in page.inner_text("#settings")
+    known = {"Scale of the load": "80", "Diameter [mm]": "10", "Gauge length [mm]": "50"}
+    for name, refusals in (("bare", 1), ("volts", 1), ("stroke", 2)):
+        page.goto(f"{server}coupon?name={name}")
+        page.select_option("[name=shape]", "smooth")
+        page.fill("[name=specimen]", name)
+        save(page)
+        for _ in range(refusals):
+            follow(page, known)
+            save(page)
+        assert page.locator(".problem").count() == 0
+    for coupon in calibrate.load(tmp_path / "work" / "campaign.toml").coupons.values():
+        reached = coupon.to_frame()[["strain", "stress"]].max()
+        assert reached.tolist() == pytest.approx(table[["strain", "stress"]].max().tolist(), 2e-3)
+
+
+def test_several_tests_and_an_untouched_form(server, tab, shared, tmp_path):
+    files, page = shared / "data" / "ordinary_files", tab(server)
+    upload(page, files / "two_loads.csv", files / "two_loads.toml")
+    upload(page, files / "bluehill_two_specimens.csv")
+    path = tmp_path / "work" / "campaign.toml"
+    before = calibrate.load(path).to_dict()["coupons"]
+    assert [coupon.get("test") for coupon in before] == [None, 1, 2]
+    for name in calibrate.load(path).coupons:
+        page.goto(f"{server}coupon?name={name}")
+        save(page)
+    campaign = calibrate.load(path)
+    assert campaign.to_dict()["coupons"] == [before[0] | {"name": "two_loads"}, *before[1:]]
+    peaks = [coupon.to_frame().iloc[:, 1].max() for coupon in campaign.coupons.values()]
+    assert peaks == pytest.approx([18_887, 510, 520.2])

@@ -101,3 +101,72 @@ def test_a_few_noisy_elastic_rows_raise_no_false_alarm(seed):
     )
     assert found.warnings == []
     assert found.to_dict()["properties"]["proof_stress"] == pytest.approx(358.9, rel=0.003)
+
+
+def noisy_log(seed=0):
+    """A dense record in the machine's own columns, with 0.3 micron of noise on the extensometer."""
+    table = PULL.table(200, 3000)
+    table["extensometer"] += np.random.default_rng(seed).normal(0, 3e-4, len(table))
+    return table
+
+
+def inspected(table, **options):
+    frame = table[list(HEADERS)].rename(columns=HEADERS)
+    return calibrate.inspect(frame, dimensions=SIZES, **options)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_parked_extensometer_that_still_jitters(seed):
+    table = noisy_log(seed)
+    table["extensometer"] -= PULL.gauge * (table["strain"] - 0.05).clip(lower=0)
+    assert inspected(table).to_dict()["properties"] == pytest.approx(PULL.properties, rel=0.02)
+
+
+def test_the_gap_between_the_halves_is_no_elongation():
+    table = noisy_log()
+    flown = table.iloc[[-1, -1]].assign(extensometer=[16, 17], force=[15_000, 0])
+    found = inspected(pd.concat([table, flown])).to_dict()["properties"]
+    assert found == pytest.approx(PULL.properties, rel=0.02)
+
+
+def test_a_slip_is_named_and_can_be_taken_out():
+    table = noisy_log()
+    table.loc[2000:, "extensometer"] -= 0.4
+    assert 'line 2002. If the extensometer slipped there, pass clean={"slips": True}' in str(
+        inspected(table)
+    )
+    found = inspected(table, clean={"slips": True})
+    assert found.to_dict()["properties"] == pytest.approx(PULL.properties, rel=0.02)
+
+
+def test_a_loop_for_the_modulus_keeps_the_tensile_properties():
+    table = PULL.table()
+    loop = table.iloc[[60] * 9].copy()
+    released = 30_000 * np.sin(np.linspace(0.3, np.pi - 0.3, 9))
+    loop["force"] -= released
+    loop["extensometer"] -= released / (PULL.E * np.pi * 25 / 50)
+    found = inspected(pd.concat([table[:61], loop, table[61:]])).to_dict()
+    assert found["properties"] == pytest.approx(PULL.properties, rel=1e-3)
+    assert (len(found["excursions"]), found["crack"]) == (3, None)
+
+
+def test_cycles_past_the_gauges_range():
+    strain = path_through(0.01, -0.01, 0.02, -0.02, 0.02)
+    table = pd.DataFrame(
+        {"Strain [-]": strain.clip(-0.015, 0.015), "Stress [MPa]": STEEL.stress(strain)}
+    )
+    assert len(calibrate.inspect(table).to_frame()) < 175
+    table["Stroke [mm]"] = 30 * strain + table["Stress [MPa]"] / 900
+    assert calibrate.inspect(table).to_frame()["strain"].tolist() == pytest.approx(strain, abs=1e-6)
+
+
+def test_no_sound_extensometer_is_doubted(shared):
+    patterns = (
+        "data/sm490a/[mcG]*[0-9g].csv",
+        "data/s355*/*",
+        "data/steels/*_*",
+        "reference/*/*.csv",
+    )
+    paths = [path for pattern in patterns for path in shared.glob(pattern)]
+    assert len(paths) > 20
+    assert [path.name for path in paths if "The extensometer" in str(calibrate.inspect(path))] == []

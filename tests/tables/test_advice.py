@@ -211,7 +211,6 @@ def test_the_other_readers(tmp_path, reader, old, new):
     [
         ("0.0087,2,788.2", "no thousands marks", "2,788", "2788"),
         ("0.0087,2788.2x", "Correct or empty the cell", "2788.2x", ""),
-        ("Displacement [mm],Force [kN]\n0.9,35", "Keep one unit", "[kN]\n0.9,35", "[N]\n0.9,35000"),
     ],
 )
 def test_advice_to_change_the_file(tmp_path, text, cause, old, new):

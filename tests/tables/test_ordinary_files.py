@@ -152,5 +152,5 @@ def test_lives(files, name, options):
 
 
 def test_a_bare_strain_asks_amplitude_or_range(files):
-    with pytest.raises(InputError, match="amplitude or range?"):
+    with pytest.raises(InputError, match=r"amplitude or range\?"):
         calibrate.fatigue(files / "life_header_taken_as_units.csv")

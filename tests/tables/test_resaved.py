@@ -97,7 +97,11 @@ READERS = {
     ),
     "member": (
         lambda path: (
-            member.cycles(path, strength=1e8, yield_deformation=0.01).to_frame().select_dtypes("number").sum().tolist()
+            member.cycles(path, strength=1e8, yield_deformation=0.01)
+            .to_frame()
+            .select_dtypes("number")
+            .sum()
+            .tolist()
         ),
         [
             ("cp1252", {"Rotation [rad]": ROTATION, "Moment [kN m]": MOMENT}),
@@ -131,6 +135,13 @@ def test_saved_again(tmp_path, reader):
         {"Strain range/2 [%]": 100 * AMPLITUDE},
         {"Strain range over 2": AMPLITUDE},
         {"Strain range at half life": 2 * AMPLITUDE},
+        {"Strain range 2εa (%)": 200 * AMPLITUDE},
+        {"Peak-to-peak strain amplitude": 2 * AMPLITUDE},
+        {"ひずみ振幅 ε": AMPLITUDE},
+        {"Cycles, Nf/1000": LIFE / 1000},
+        {"Cycles, 2*Nf": 2 * LIFE},
+        {"Remarks": words("", "R.O.")},
+        {"Failure location": words("gauge", "none")},
         {"Δε [‰]": 2000 * AMPLITUDE},
         {"Stress amplitude [MPa]": 4e4 * AMPLITUDE, "Strain amplitude": AMPLITUDE},
         {"Plastic strain amplitude": AMPLITUDE - 0.0015, "Total strain range": 2 * AMPLITUDE},
@@ -171,3 +182,8 @@ def test_the_qualifiers_of_a_table_of_lives(table):
 def test_a_stress_amplitude_is_no_strain():
     with pytest.raises(InputError, match="'Stress amplitude' is of the load"):
         calibrate.fatigue(pd.DataFrame({"Stress amplitude": AMPLITUDE, "Cycles": LIFE}))
+
+
+def test_a_mark_that_is_not_understood_is_a_warning():
+    table = {"Strain amplitude": AMPLITUDE, "Cycles": LIFE, "Remark": words("", "*")}
+    assert "line 7 was not understood" in calibrate.fatigue(pd.DataFrame(table)).warnings[0]
