@@ -3,7 +3,7 @@
 import numpy as np
 
 from calibrate.campaign.coupon import Coupon
-from calibrate.coupons.cleaning import Cleaned
+from calibrate.coupons.cleaned import Cleaned
 from calibrate.coupons.elastic import IMPOSSIBLE, ODD
 from calibrate.coupons.record import ROLES, Channel
 from calibrate.errors import InputError

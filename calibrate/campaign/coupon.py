@@ -8,7 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from calibrate.campaign.schema import AT_END, MAX_EXCURSIONS, CouponEntry, Specimen
-from calibrate.coupons.cleaning import Cleaned, clean
+from calibrate.coupons.cleaned import Cleaned
+from calibrate.coupons.cleaning import clean
 from calibrate.coupons.crack import Crack, detect_crack, stops_in_tension
 from calibrate.coupons.curve import MIN_ROWS, Curve
 from calibrate.coupons.ending import UNDER_LOAD, find_neck

@@ -10,7 +10,8 @@ from calibrate.campaign.checks import check_smooth
 from calibrate.campaign.coupon import shape_of
 from calibrate.campaign.schema import CouponEntry, Specimen
 from calibrate.coupons.channels import BASE_UNITS, DEFORMATIONS, LOADS
-from calibrate.coupons.cleaning import Cleaned, clean
+from calibrate.coupons.cleaned import Cleaned
+from calibrate.coupons.cleaning import clean
 from calibrate.coupons.crack import Crack, detect_crack
 from calibrate.coupons.pairing import Logged, force_curve, stress_curve
 from calibrate.coupons.properties import excursion_measures, tensile_properties

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Final, Literal
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, field_validator, model_validator
 
-from calibrate.coupons.cleaning import CleanSettings
+from calibrate.coupons.cleaned import CleanSettings
 from calibrate.errors import suggestion
 from calibrate.fracture.models import DISPERSION, MODELS, SCALE, SPREADS
 from calibrate.plasticity.law import MAX_BACKSTRESSES, PLAIN, UPDATED

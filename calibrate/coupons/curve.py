@@ -35,16 +35,20 @@ class Curve:
         return float(np.abs(self.load).max())
 
     @cached_property
+    def _ends(self) -> IntArray:
+        return excursion_ends(self.deformation, self.load)
+
+    @cached_property
     def excursions(self) -> list[slice]:
         """The rows of each excursion. Neighbours share the row of their reversal."""
-        ends = excursion_ends(self.deformation, self.load).tolist()
+        ends = self._ends.tolist()
         starts = [0, *ends[:-1]]
         return [slice(a, b + 1) for a, b in zip(starts, [*ends[:-1], len(self) - 1], strict=True)]
 
     @cached_property
     def targets(self) -> tuple[float, ...]:
         """The extreme deformation of each excursion."""
-        return tuple(self.deformation[excursion_ends(self.deformation, self.load)].tolist())
+        return tuple(self.deformation[self._ends].tolist())
 
     @property
     def is_pull(self) -> bool:

@@ -23,7 +23,7 @@ from calibrate.tables.vocabulary import meanings
 MAX_TESTS = 20_000
 
 _HALVED = re.compile(r"[/÷⁄]\s*2(?!\d)|over[ _](2|two)|0[.,]5\s*[*x×·]|[*x×·]\s*0[.,]5", re.I)
-_DOUBLED = re.compile(r"(?<![\w/.,^])2\s*(?:[*x×·]\s*[^\W\d]|[εθeN])")
+_DOUBLED = re.compile(r"(?<![\w/.,^])2(?:\s*[*x×·]\s*[^\W\d]|\s*[εθ]|e[atp]| ?Nf|N\b)")
 _IN_THOUSANDS = re.compile(r"/\s*(1,?000|10\^3)(?![\d,])")
 _MULTIPLES = {"thousands": 1e3, "millions": 1e6}
 

@@ -54,7 +54,7 @@ def trace(deformation: FloatArray) -> tuple[Loading, FloatArray]:
     """
     path = np.concatenate([[0.0], deformation])
     threshold = _jitter(path)
-    turns = _turns(path, lambda i, j: abs(path[j] - path[i]) > threshold)
+    turns = _turns(path, threshold, lambda i, j: True)
     loading = Loading(tuple(path[turns].tolist()))
     run = np.minimum(np.searchsorted(turns, np.arange(1, path.size)), len(turns) - 1)
     start, end = loading.corners[run], loading.corners[run + 1]
@@ -75,11 +75,9 @@ def excursion_ends(deformation: FloatArray, load: FloatArray) -> IntArray:
         back = abs(x[j] - x[i])
         change = (y[j] - y[i]) * np.sign(x[j] - x[i]) / peak
         through_zero = y[i] * y[j] <= 0 and abs(y[j]) > 0.08 * peak
-        return back > floor and (
-            change > 0.5 or (change > 0.1 and (back > span / 10 or through_zero))
-        )
+        return change > 0.5 or (change > 0.1 and (back > span / 10 or through_zero))
 
-    return np.array(_turns(x, is_true), dtype=np.int64) - 1
+    return np.array(_turns(x, floor, is_true), dtype=np.int64) - 1
 
 
 def noise(values: FloatArray) -> float:
@@ -123,14 +121,18 @@ def _candidates(values: FloatArray) -> IntArray:
     return np.setdiff1d(rows, blocks[inner & calm[:, None]], assume_unique=True)
 
 
-def _turns(values: FloatArray, is_reversal: Callable[[int, int], bool]) -> list[int]:
-    """The rows of the extremes from which `is_reversal(extreme, later row)` holds, and the last."""
-    turns, best, direction = [], 0, 0.0
-    for row in _candidates(values)[1:].tolist():
-        change = values[row] - values[best]
+def _turns(values: FloatArray, least: float, is_reversal: Callable[[int, int], bool]) -> list[int]:
+    """The rows of the extremes that the values leave by over `least`, and of the last extreme.
+
+    `is_reversal(extreme, later row)` must hold too.
+    """
+    turns, best, extreme, direction = [], 0, float(values[0]), 0
+    rows = _candidates(values)[1:]
+    for row, value in zip(rows.tolist(), values[rows].tolist(), strict=True):
+        change = value - extreme
         if change * direction > 0:
-            best = row
-        elif change and is_reversal(best, row):
+            best, extreme = row, value
+        elif abs(change) > least and is_reversal(best, row):
             turns += [best] if direction else []
-            best, direction = row, np.sign(change)
+            best, extreme, direction = row, value, 1 if change > 0 else -1
     return [*turns, best or int(np.abs(values).argmax())]

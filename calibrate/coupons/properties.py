@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from calibrate.coupons.cleaning import Cleaned
+from calibrate.coupons.cleaned import Cleaned
 from calibrate.coupons.curve import Curve
 from calibrate.coupons.elastic import IMPOSSIBLE, ElasticLine
 from calibrate.coupons.loading import noise

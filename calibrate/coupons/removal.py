@@ -67,7 +67,8 @@ def _before_freezing(curve: Curve, travel: FloatArray) -> int | None:
     rise = held[3:].max() - held[:3].mean() if held.size > 4 else 0.0
     goes_on = rise > 0.01 * curve.peak + 5 * noise(y)
     lingers = held.size > max(20, 0.05 * len(curve)) and np.ptp(held) > 0.2 * curve.peak
-    driven = held.size > 3 and abs(moved[-2] - moved[0]) > 0.05 * abs(moved[0] - travel[0])
+    stroke = np.fmax.reduce(travel) - np.fmin.reduce(travel)
+    driven = held.size > 3 and abs(moved[-2] - moved[0]) > 0.05 * stroke
     if not (goes_on or lingers or driven):
         return None
     return max(start - 1, 0)  # the first still row may be part of the way there, or a jump

@@ -38,7 +38,11 @@ class _Roles(Roles):
     def claim(self, header: Header) -> Claim | None:
         words, (role, word) = meanings(f"{header.above} {header.label}"), self.other
         hard = words & {"hardness", "other_hardness_scale"}
-        if hard and word not in words and header.measures in (None, "hardness"):
+        if (
+            hard
+            and word not in words
+            and (header.measures in (None, "hardness") or header.unit == "-")
+        ):
             reasons = [text for each, text in _NOT_AN_INDENT.items() if each in words]
             if "mean" in words and not reasons:
                 return Claim("hardness", -1)  # it serves where the single indents are absent

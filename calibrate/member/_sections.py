@@ -9,7 +9,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from calibrate.api.parameters import ParameterSource, load_parameters
-from calibrate.coupons.cleaning import CleanSettings, clean
+from calibrate.coupons.cleaned import CleanSettings
+from calibrate.coupons.cleaning import clean
 from calibrate.coupons.curve import Curve
 from calibrate.coupons.elastic import stiffness
 from calibrate.coupons.pairing import stress_curve

@@ -7,7 +7,8 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from calibrate.coupons.channels import NOT_MEASURED
-from calibrate.coupons.cleaning import CleanSettings, clean
+from calibrate.coupons.cleaned import CleanSettings
+from calibrate.coupons.cleaning import clean
 from calibrate.coupons.curve import Curve
 from calibrate.coupons.elastic import elastic_line
 from calibrate.coupons.lives import LifeRoles, read_lives

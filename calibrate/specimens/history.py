@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator
 
 from calibrate.runtime.arrays import FloatArray
 
@@ -46,6 +45,8 @@ def _bounded_cubic(x: FloatArray, y: FloatArray, at: FloatArray) -> FloatArray:
     A curve that bends one way lies there. Left free, the cubic bulges ahead of a knee, and makes
     a specimen stiffer than elastic. The first step after a reversal is elastic, so it is straight.
     """
+    from scipy.interpolate import PchipInterpolator  # half a second, which `inspect` is spared
+
     step = np.clip(np.searchsorted(x, at) - 1, 0, x.size - 2)
     slopes = np.diff(y, axis=0).T / np.diff(x)
     chord, before = (

@@ -100,8 +100,8 @@ def _find_data(rows: list[list[str]]) -> tuple[int, tuple[int, ...]]:
     usual, count = counts.most_common(1)[0]
 
     def in_table(i: int) -> bool:
-        words = sum(not is_number(cell) and not is_missing(cell) for cell in rows[i])
-        return len(patterns[i]) >= min(2, words) and not is_unit_row(rows[i])
+        words = sum(not is_missing(cell) for k, cell in enumerate(rows[i]) if k not in patterns[i])
+        return len(patterns[i]) >= min(2, words) and not (words and is_unit_row(rows[i]))
 
     runs = [list(run) for inside, run in groupby(range(len(rows)), in_table) if inside]
     usual_rows = [sum(patterns[i] == usual for i in run) for run in runs]

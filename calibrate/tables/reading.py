@@ -13,6 +13,7 @@ import pandas as pd
 from calibrate.errors import InputError
 from calibrate.runtime.advice import advise
 from calibrate.runtime.notes import Note
+from calibrate.tables.beside import side_by_side
 from calibrate.tables.cells import chunks_of
 from calibrate.tables.columns import Columns
 from calibrate.tables.frames import labels_of
@@ -22,7 +23,7 @@ from calibrate.tables.matching import find_columns
 from calibrate.tables.roles import Roles
 from calibrate.tables.sheets import has_sheets, only_sheet, useful_sheets
 from calibrate.tables.source import Source
-from calibrate.tables.splitting import side_by_side, stacked, without_appendix
+from calibrate.tables.stacking import stacked, without_appendix
 from calibrate.tables.table import Table, parse_table
 from calibrate.tables.text import read_bytes
 from calibrate.tables.totals import find_totals
@@ -102,13 +103,13 @@ def stream_table(
         )
         text = only_sheet(sheets)
     layout = find_layout(text)
-    check_widths(
-        parse_table(text[:HEAD_BYTES].rpartition(b"\n")[0] if text[HEAD_BYTES - 1 :] else text)
-    )
+    opening = text[:HEAD_BYTES].rpartition(b"\n")[0] if len(text) >= HEAD_BYTES // 2 else text
+    columns = find(layout.headers)
+    columns.assumed += check_widths(parse_table(opening))
     with path.open("rb") if large else io.BytesIO(text) as stream:
         for _ in layout.preamble:
             stream.readline()
-        yield find(layout.headers), chunks_of(stream, layout, _PIECE, quoted=True)
+        yield columns, chunks_of(stream, layout, _PIECE, quoted=True)
 
 
 def _tables(source: Source, roles: Roles) -> dict[str, Table]:

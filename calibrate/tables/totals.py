@@ -6,6 +6,7 @@ import numpy as np
 
 from calibrate.runtime.arrays import FloatArray, IntArray
 from calibrate.tables.layout import LONG_TABLE
+from calibrate.tables.numbers import is_number
 from calibrate.tables.table import Table
 from calibrate.tables.vocabulary import is_only
 
@@ -43,22 +44,20 @@ def _sums_up(table: Table, row: int, above: IntArray) -> bool:
     before = [table.values[i][above[-1]] for i in own]
     if np.count_nonzero([*own.values()]) < 2 or np.allclose(before, [*own.values()], 0.02, 0, True):
         return False  # a reading that follows on from the one before may well be the largest
-    # A mean is rounded, and so is told only where its row stands out as well.
-    unlabelled = _is_bare(table, row) and not _is_bare(table, above[-1])
-    apart = unlabelled or not table.has_number[row - 1] or len(own) < len(table.values)
-    for statistic, tolerance in (
-        (np.sum, 1e-4),
-        (np.max, 2e-3),
-        (np.mean, 5e-3 if apart else 1e-6),
-    ):
-        columns = ((own[i], table.values[i][above]) for i in own)
-        if all(_is_near(value, statistic, column, tolerance) for value, column in columns):
-            return statistic is np.sum or apart or above.size >= LONG_TABLE
-    return False
-
-
-def _is_bare(table: Table, row: int) -> bool:
-    return not any(cell[:1].isalpha() for cell in table.cells(np.array([row]))[0])
+    # A last reading may be a maximum too, and a mean is rounded, so their rows must stand out.
+    filled = {i for i, values in table.values.items() if np.isfinite(values[above[-1]])}
+    labelled = [
+        any(not is_number(c) for c in cells if c)
+        for cells in table.cells(np.array([row, above[-1]]))
+    ]
+    apart = labelled[0] != labelled[1] or not table.has_number[row - 1] or filled != own.keys()
+    statistics: dict[Callable, float] = {np.sum: 1e-4}
+    statistics |= {np.max: 2e-3, np.mean: 5e-3} if apart else {np.mean: 1e-6}
+    return any(
+        all(_is_near(own[i], statistic, table.values[i][above], tolerance) for i in own)
+        for statistic, tolerance in statistics.items()
+        if statistic is np.sum or apart or above.size >= LONG_TABLE
+    )
 
 
 def _is_near(value: float, statistic: Callable, column: FloatArray, tolerance: float) -> bool:

@@ -160,6 +160,13 @@ def test_cycles_past_the_gauges_range():
     assert calibrate.inspect(table).to_frame()["strain"].tolist() == pytest.approx(strain, abs=1e-6)
 
 
+def test_dense_cycles_that_end_at_zero_keep_their_extensometer():
+    strain = 0.02 * np.sin(np.linspace(0, 2 * np.pi, 100_000))
+    table = {"Stress [MPa]": STEEL.stress(strain), "Stroke [mm]": 20 * strain}
+    table["Eng. strain"] = strain + np.random.default_rng(0).normal(0, 5e-6, strain.size)
+    assert "The extensometer" not in str(calibrate.inspect(pd.DataFrame(table)))
+
+
 def test_no_sound_extensometer_is_doubted(shared):
     patterns = (
         "data/sm490a/[mcG]*[0-9g].csv",

@@ -60,6 +60,14 @@ def test_each_stacked_test_has_its_own_sizes(tmp_path, form):
         assert found["properties"] == pytest.approx(PULL.properties, rel=0.003)
 
 
+def test_a_last_reading_at_the_peak_of_every_cycle_is_no_row_of_maxima():
+    loop = [[0, 300], [0.01, 400], [0.006, -300], [0, -350], [-0.01, -400], [-0.006, 250]]
+    table = pd.DataFrame(
+        [[0, 0], [0.001, 200], *loop[1:], *loop * 5, *loop[:2]], columns=["Strain", "Stress [MPa]"]
+    )
+    assert calibrate.inspect(table).to_dict()["rows"] == len(table)
+
+
 def test_a_campaign_that_picks_lines_or_columns_from_several_tests_needs_no_test(tmp_path):
     stacked = save_rows(
         tmp_path / "a.csv",
