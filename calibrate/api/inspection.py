@@ -9,7 +9,6 @@ from calibrate.api.display import Shown
 from calibrate.campaign.documents import validated
 from calibrate.campaign.inspection import Findings, inspect_file
 from calibrate.campaign.schema import CouponEntry
-from calibrate.campaign.summaries import sketch
 from calibrate.coupons.curve import Curve
 from calibrate.coupons.record import ROLES, Reader
 from calibrate.coupons.traverse import is_traverse
@@ -68,6 +67,7 @@ class Inspection(Shown):
 
     def plot(self) -> "Figure":
         """The curve as logged and as cleaned."""
+        from calibrate.campaign.summaries import sketch
         from calibrate.report.curves import cleaning_plot
 
         return cleaning_plot(self._found.record.source.name, *map(sketch, self._curves()))

@@ -69,6 +69,15 @@ class Moment(_Data):
     travel: float
 
 
+def range_cells(earliest: Moment | None, latest: Moment | None) -> dict[str, float | None]:
+    """A crack's 90 % range, as the columns of a table."""
+    return {
+        f"{side}_{name}": getattr(end, name, None)
+        for side, end in (("earliest", earliest), ("latest", latest))
+        for name in ("excursion", "displacement")
+    }
+
+
 class GroupResult(_Data):
     """The prediction for one specimen under one loading. Travel is the sum of |displacement|.
 

@@ -79,15 +79,6 @@ def moment(loading: Loading, travel: float | None) -> Moment | None:
     return Moment(excursion=excursion, displacement=displacement, travel=travel)
 
 
-def range_cells(earliest: Moment | None, latest: Moment | None) -> dict[str, float | None]:
-    """A crack's 90 % range, as the columns of a table."""
-    return {
-        f"{side}_{name}": getattr(end, name, None)
-        for side, end in (("earliest", earliest), ("latest", latest))
-        for name in ("excursion", "displacement")
-    }
-
-
 def group_result(
     case: Case,
     label: str,

@@ -13,8 +13,9 @@ from calibrate.campaign.hardening_stage import hardening_section, run_hardening
 from calibrate.campaign.labels import kind_labels
 from calibrate.campaign.loaded import LoadedCampaign
 from calibrate.campaign.parameters import ParameterFile
+from calibrate.campaign.result import range_cells
 from calibrate.campaign.run import check_campaign
-from calibrate.campaign.summaries import moment, range_cells
+from calibrate.campaign.summaries import moment
 from calibrate.fracture.case import Case
 from calibrate.fracture.evidence import Evidence, base_weights
 from calibrate.fracture.fit import fit_fracture

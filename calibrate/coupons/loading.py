@@ -9,6 +9,7 @@ import numpy as np
 from calibrate.runtime.arrays import BoolArray, FloatArray, IntArray
 
 _BLOCK = 32
+_MANY = 20_000  # extremes, which are slow to walk one by one
 
 
 @dataclass(frozen=True)
@@ -121,13 +122,27 @@ def _candidates(values: FloatArray) -> IntArray:
     return np.setdiff1d(rows, blocks[inner & calm[:, None]], assume_unique=True)
 
 
+def _without_wiggles(rows: IntArray, values: FloatArray, least: float) -> IntArray:
+    """Drop each pair of extremes that is under `least` apart, and inside the swings on both sides."""
+    for _ in range(4 if rows.size > _MANY else 0):
+        steps = np.diff(values[rows])
+        swing, against = (
+            np.abs(steps),
+            (steps[1:-1] * steps[:-2] < 0) & (steps[1:-1] * steps[2:] < 0),
+        )
+        small = (swing[1:-1] <= np.minimum(least, swing[:-2])) & (swing[1:-1] < swing[2:])
+        first = np.flatnonzero(small & against) + 1
+        rows = np.delete(rows, np.append(first, first + 1))
+    return rows
+
+
 def _turns(values: FloatArray, least: float, is_reversal: Callable[[int, int], bool]) -> list[int]:
     """The rows of the extremes that the values leave by over `least`, and of the last extreme.
 
     `is_reversal(extreme, later row)` must hold too.
     """
     turns, best, extreme, direction = [], 0, float(values[0]), 0
-    rows = _candidates(values)[1:]
+    rows = _without_wiggles(_candidates(values), values, least)[1:]
     for row, value in zip(rows.tolist(), values[rows].tolist(), strict=True):
         change = value - extreme
         if change * direction > 0:

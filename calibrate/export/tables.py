@@ -9,8 +9,7 @@ from statistics import median, median_low
 from typing import Any
 
 from calibrate.campaign.parameters import ParameterFile
-from calibrate.campaign.result import CouponResult, GroupResult, ResultData
-from calibrate.campaign.summaries import range_cells
+from calibrate.campaign.result import CouponResult, GroupResult, ResultData, range_cells
 from calibrate.export.card import UnitSystem
 
 Rows = list[dict[str, Any]]

@@ -151,7 +151,7 @@ def without_appendix(table: Table) -> Table:
     lines = [[cell for cell in cells if cell] for cells in table.cells(heads[:50])]
     if any(len(names) > 1 and known.issuperset(names) for names in lines):
         return table  # its own header comes again, so readings follow
-    for row, names in zip(heads, lines, strict=False):
+    for row, names in zip(heads.tolist(), lines, strict=False):
         if (
             row < readings[-1]
             and sum(bool(split_unit(name)[1] or meanings(name) & HEADINGS) for name in names) > 1
