@@ -8,12 +8,12 @@ from calibrate.app.fields import Form, number, update
 from calibrate.app.workspace import Draft
 
 # The roles that each axis can have, and the units offered for each.
-_LENGTHS, _STRESSES = ("mm", "um", "in", "m"), ("MPa", "ksi", "psi", "Pa")
+_LENGTHS, _STRESSES = ("mm", "um", "in", "m"), ("MPa", "GPa", "ksi", "psi", "Pa")
 _STRAINS = ("mm/mm", "%", "microstrain")
 Axes = Mapping[str, Mapping[str, tuple[str, ...]]]
 COUPON_AXES: Axes = {
     "load": {
-        "force": ("N", "kN", "lbf", "kip", "kgf"),
+        "force": ("N", "kN", "MN", "lbf", "kip", "kgf"),
         "stress": _STRESSES,
         "true_stress": _STRESSES,
     },

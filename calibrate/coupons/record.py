@@ -83,7 +83,7 @@ class Reader:
 def read_record(source: Source, tests: list[Table] | None = None, roles: Roles = ROLES) -> Record:
     """The test that `source` names, out of `tests` if they have been found already."""
     with located(source.place):
-        table = pick_test(tests or read_tests(source, roles), source.test)
+        table = pick_test(tests or read_tests(source, roles), source.test, joinable=bool(tests))
         columns = columns_of(table, roles, source)
         measured = [column.index for role, column in columns.found.items() if role != "time"]
         rows = table.rows_of(measured) if measured else np.arange(0)

@@ -151,8 +151,6 @@ class Columns:
             return scale
         if choice and choice.unit is not None:
             text, stated = _stated_unit(choice.unit, header)
-            if header.measures == "voltage" and stated is None and scale == 1:
-                text = header.unit  # volts are no more kN for being called so
             scale *= stated or 1.0
         if (factor := factor_to(quantity, text)) is not None:
             return factor * scale

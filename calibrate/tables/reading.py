@@ -62,7 +62,8 @@ def read_headers(source: Source, roles: Roles) -> list[Header]:
     return next(iter(sheets.values())).headers
 
 
-def pick_test(tests: Sequence[Table], number: int | None) -> Table:
+def pick_test(tests: Sequence[Table], number: int | None, joinable: bool = False) -> Table:
+    """`joinable` says that the user can give lines, which make one test of those below one another."""
     if number is None and len(tests) == 1:
         return tests[0]
     if number is not None and 1 <= number <= len(tests):
@@ -71,7 +72,16 @@ def pick_test(tests: Sequence[Table], number: int | None) -> Table:
     held = f"it holds {len(tests)} test{'s' * (len(tests) > 1)}"
     held += f" ({', '.join(names)})" if names else ""
     lacks = "" if number is None else f"there is no test {number}: "
-    raise InputError(f"{lacks}{held}. To choose the first, {advise(test=1)}.")
+    text, last = f"{lacks}{held}. To choose the first, {advise(test=1)}.", tests[-1]
+    if (
+        joinable
+        and number is None
+        and last.place[1] == len(tests)
+        and last.first_preamble is not None
+    ):
+        lines = [1, last.layout.first_line + last.wordy.size - 1]
+        text += f" If they are stages of one test, {advise(clean={'lines': lines})}."
+    raise InputError(text)
 
 
 def columns_of(table: Table, roles: Roles, source: Source) -> Columns:

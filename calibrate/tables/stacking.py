@@ -114,9 +114,20 @@ def _starts(
             real = abs(y[place]) <= _AT_REST * np.abs(y[place:stop]).max()
         else:
             real = is_test(slice(starts[-1], place)) and is_test(slice(place, stop))
-        if real:
+        # Elastic cycles come back to the origin, and the next stage of the test goes on from there.
+        same = labels is None or labels[place] == labels[place - 1]
+        stage = (
+            same
+            and not jumps[place - 1]
+            and _is_elastic(x[starts[-1] : place], y[starts[-1] : place])
+        )
+        if real and not stage:
             starts.append(int(place))
     return starts
+
+
+def _is_elastic(x: FloatArray, y: FloatArray) -> bool:
+    return bool(np.ptp(x) and np.ptp(y) and abs(np.corrcoef(x, y)[0, 1]) > 0.99)
 
 
 def _timers(columns: Columns) -> list[int]:

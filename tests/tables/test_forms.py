@@ -60,6 +60,20 @@ def test_each_stacked_test_has_its_own_sizes(tmp_path, form):
         assert found["properties"] == pytest.approx(PULL.properties, rel=0.003)
 
 
+def test_an_elastic_first_stage_is_no_test_of_its_own(tmp_path):
+    stress = 250 * np.sin(np.linspace(0, 2 * np.pi, 41))
+    stage = np.column_stack([np.arange(41), stress / PULL.E, stress]).tolist()
+    header, rows = ["Time [s]", "Strain", "Stress [MPa]"], TABLE[["time", "strain", "stress"]]
+    path = save_rows(tmp_path / "a.csv", [header, *stage, header, *rows.to_numpy().tolist()])
+    assert len(calibrate.Inspection.tests(path)) == 1
+
+
+def test_a_unit_that_the_user_gives_to_volts_stands():
+    table = TABLE[["strain", "stress"]].set_axis(["Strain", "Stress [V]"], axis=1)
+    found = calibrate.inspect(table, columns={"stress": {"column": 2, "unit": "MPa"}})
+    assert found.to_dict()["properties"] == pytest.approx(PULL.properties, rel=0.003)
+
+
 def test_a_last_reading_at_the_peak_of_every_cycle_is_no_row_of_maxima():
     loop = [[0, 300], [0.01, 400], [0.006, -300], [0, -350], [-0.01, -400], [-0.006, 250]]
     table = pd.DataFrame(
