@@ -34,8 +34,7 @@ class LoadedCampaign:
     @property
     def settings(self) -> Settings:
         material, hardening = self.file.material, self.file.hardening
-        given = {"E": material.E} if material.E and "E" not in hardening.bounds else {}
-        fixed = given | hardening.fixed
+        fixed = _fixed(self.file)
         with located("hardening"):
             try:
                 check_modulus(fixed.get("E"))
@@ -81,10 +80,15 @@ class LoadedCampaign:
         return changed
 
 
+def _fixed(file: CampaignFile) -> dict[str, float]:
+    """The hardening constants that are held. The material's E is one, unless E has bounds."""
+    given = {"E": file.material.E} if file.material.E and "E" not in file.hardening.bounds else {}
+    return given | file.hardening.fixed
+
+
 def _modulus(file: CampaignFile) -> float:
     """What the coupons are checked against."""
-    given = file.material.E if "E" not in file.hardening.bounds else None
-    return file.hardening.fixed.get("E") or given or STEEL_MODULUS
+    return _fixed(file).get("E") or STEEL_MODULUS
 
 
 def load_campaign(path: Path, within: Path | None = None) -> LoadedCampaign:

@@ -39,20 +39,24 @@ class Cleaned:
 
     logged: Logged
     curve: Curve
-    load_cell: Curve | None  # as in `logged`, with its load cleaned as the curve's is
+    load_cell: Curve  # as in `logged`, with its load cleaned as the curve's is
     modulus: float | None  # steel's in MPa, if the curve is a coupon's
     notes: list[Note] = field(default_factory=list)
     offset: float = 0.0
     flow: bool = False  # the file gave plastic strain, and the elastic part is from `modulus`
     corrected: bool = False  # for a machine of stated stiffness
     broke: bool = False  # the load fell away in tension
-    lost_gauge: bool = False  # the curve ends early, where the extensometer did
-    later_load: FloatArray = field(default_factory=lambda: np.zeros(0))  # nominal, after that
+    later_load: FloatArray = field(default_factory=lambda: np.zeros(0))  # nominal, past the curve
     unsure: tuple[str, ...] = ()  # the elongations that it cannot give, being from the crosshead
 
     @property
     def raw(self) -> Curve:
         return self.logged.curve
+
+    @property
+    def lost_gauge(self) -> bool:
+        """Whether the curve ends early, where the extensometer did."""
+        return bool(self.later_load.size)
 
     @cached_property
     def elastic(self) -> ElasticLine:
@@ -68,5 +72,4 @@ class Cleaned:
 
     def set_load(self, sign: float = 1.0, zero: float = 0.0) -> None:
         self.curve = replace(self.curve, load=sign * self.curve.load - zero)
-        if self.load_cell is not None:
-            self.load_cell = replace(self.load_cell, load=sign * self.load_cell.load - zero)
+        self.load_cell = replace(self.load_cell, load=sign * self.load_cell.load - zero)

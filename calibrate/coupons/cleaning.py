@@ -34,21 +34,23 @@ def clean(logged: Logged, settings: CleanSettings, modulus: float | None = None)
 def _keep_lines(result: Cleaned, settings: CleanSettings) -> None:
     if settings.lines:
         first, last = settings.lines
-        result.curve = result.curve[(result.curve.lines >= first) & (result.curve.lines <= last)]
-        if (cell := result.load_cell) is not None:
-            result.load_cell = cell[(cell.lines >= first) & (cell.lines <= last)]
+        result.curve, result.load_cell = (
+            each[(each.lines >= first) & (each.lines <= last)]
+            for each in (result.curve, result.load_cell)
+        )
         result.notes.append(Note(f"Kept lines {first} to {last}, as clean.lines asks."))
 
 
 def _remove_spikes(result: Cleaned, settings: CleanSettings) -> None:
+    if not settings.spikes:
+        return
     curve, cell = result.curve, result.load_cell
     spike = find_spikes(curve.deformation) | find_spikes(curve.load)
-    if settings.spikes and cell is not None and len(cell) > len(curve):
-        result.load_cell = cell[~find_spikes(cell.load)]
-    if settings.spikes and spike.any():
+    if len(cell) > len(curve):
+        cell = cell[~find_spikes(cell.load)]
+    result.load_cell = cell[~np.isin(cell.lines, curve.lines[spike])]
+    if spike.any():
         result.curve = curve[~spike]
-        if (cell := result.load_cell) is not None:
-            result.load_cell = cell[~np.isin(cell.lines, curve.lines[spike])]
         lines = ", ".join(map(str, curve.lines[spike][:5])) + (", ..." if spike.sum() > 5 else "")
         text = f"Left out single-row spikes at line {lines} (clean.spikes)."
         result.notes.append(Note(text, "spikes"))
@@ -76,9 +78,11 @@ def _add_elastic_strain(result: Cleaned, settings: CleanSettings) -> None:
 
 
 def _mend_slips(result: Cleaned, settings: CleanSettings) -> None:
+    if not settings.trim or settings.slips is False:
+        return
     curve = result.curve
     slips = find_slips(curve, abs(elastic_line(curve).slope))
-    if not slips.size or not settings.trim or settings.slips is False:
+    if not slips.size:
         return
     steps, jumps = np.diff(curve.deformation), np.zeros(len(curve))
     jumps[slips + 1] = steps[slips] - (steps[slips - 1] + steps[slips + 1]) / 2
@@ -95,11 +99,10 @@ def _mend_slips(result: Cleaned, settings: CleanSettings) -> None:
 
 
 def _follow_gauge(result: Cleaned, settings: CleanSettings) -> None:
-    if not settings.trim or result.load_cell is None:
+    if not settings.trim:
         return
     if found := follow_gauge(result.curve, result.load_cell, result.logged, settings.carry_on):
         result.curve, result.later_load, result.unsure, note = found
-        result.lost_gauge = bool(result.later_load.size)
         result.notes.append(note)
 
 

@@ -31,10 +31,11 @@ class Size(NamedTuple):
 
 def read_dimensions(table: Table) -> tuple[dict[str, float], list[Note]]:
     """The original dimensions and `area` in mm. A test below another may share that one's."""
-    own = [*_in_lines(table.layout.preamble, table), *size_columns(table).values()]
+    in_columns = list(size_columns(table).values())
+    own = [*_in_lines(table.layout.preamble, table), *in_columns]
     shared = list(_in_lines(table.first_preamble or [], table))
     if table.first_preamble is not None and not shared:
-        own = [*size_columns(table).values()]  # those between the tests may be of the one before
+        own = in_columns  # those between the tests may be of the one before
     own = own + list(_in_rows(table)) if not own or table.first_preamble is None else own
     section = any(size.name != "gauge_length" for size in own)
     shared = [size for size in shared if not (section and size.name != "gauge_length")]

@@ -23,7 +23,7 @@ class Logged:
     notes: list[Note]
     channels: tuple[Channel, Channel]  # of the deformation and the load
     # Each row with a load, which is nominal here, against the crosshead's travel in mm or NaN.
-    load_cell: Curve | None = None
+    load_cell: Curve
     crosshead: str = ""  # its column, if that is not the deformation's own
     gauge_length: float | None = None  # mm for each unit of deformation
     area: float | None = None  # N for each unit of load

@@ -39,7 +39,7 @@ def mend_signs(result: Cleaned, settings: CleanSettings) -> None:
         elif not pulls and not cyclic:
             # Only tension makes the load fall while the deformation goes on.
             load = curve.load[: curve.deformation.argmin() + 1]
-            if result.load_cell is not None and result.load_cell.lines[-1] != curve.lines[-1]:
+            if result.load_cell.lines[-1] != curve.lines[-1]:
                 load = result.load_cell.load  # the extensometer ends before the test
             flip = "both" if load[-1] > 0.97 * load.min() else "none"
             if flip == "none":
