@@ -86,7 +86,8 @@ def hardness(
     """
     if depth is not None and not 0 < depth < 1000:
         raise InputError("give depth as a positive length in mm, under 1,000.")
-    pairs = None if correlation is None else source_of(correlation)
+    blank = isinstance(correlation, str) and not correlation
+    pairs = None if blank or correlation is None else source_of(correlation)
     return Hardness(read_hardness(source_of(traverse, columns, sheet), pairs, depth))
 
 

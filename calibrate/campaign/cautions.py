@@ -36,6 +36,7 @@ CODES = {
     "stiffness": _Code(CHECK),
     "crosshead": _Code(CHECK),
     "channel": _Code(CHECK),
+    "shared-section": _Code(CHECK),
     "flow-curve": _Code(CHECK, "hardening"),
     "true-or-engineering": _Code(CHECK),
     "time-restarts": _Code(CHECK),

@@ -1,5 +1,6 @@
 """A specimen's dimensions, from the lines above its table or from columns of their own."""
 
+import math
 import re
 from collections.abc import Iterable, Iterator
 from itertools import takewhile
@@ -29,8 +30,16 @@ class Size(NamedTuple):
     rank: int
 
 
-def read_dimensions(table: Table) -> tuple[dict[str, float], list[Note]]:
-    """The original dimensions and `area` in mm. A test below another may share that one's."""
+def section_area(
+    diameter: float | None, width: float | None, thickness: float | None
+) -> float | None:
+    if width and thickness:
+        return width * thickness
+    return math.pi * diameter**2 / 4 if diameter else None
+
+
+def read_dimensions(table: Table) -> tuple[dict[str, float], float | None, list[Note]]:
+    """The original dimensions and `area` in mm, and the section in mm2 if it is the first test's."""
     in_columns = list(size_columns(table).values())
     own = [*_in_lines(table.layout.preamble, table), *in_columns]
     shared = list(_in_lines(table.first_preamble or [], table))
@@ -39,7 +48,19 @@ def read_dimensions(table: Table) -> tuple[dict[str, float], list[Note]]:
     own = own + list(_in_rows(table)) if not own or table.first_preamble is None else own
     section = any(size.name != "gauge_length" for size in own)
     shared = [size for size in shared if not (section and size.name != "gauge_length")]
-    return _agreed([*own, *(size._replace(rank=size.rank - 10) for size in shared)])
+    sizes, notes = _agreed([*own, *(size._replace(rank=size.rank - 10) for size in shared)])
+    borrowed = not section or _has_one_section_for_all(table)
+    area = section_area(*map(sizes.get, ("diameter", "width", "thickness"))) or sizes.get("area")
+    return sizes, area if borrowed else None, notes
+
+
+def _has_one_section_for_all(table: Table) -> bool:
+    """Whether a test stands beside the first, under a line with a single size of section."""
+    if table.place[0] == 1 or table.first_preamble is not None:
+        return False
+    written = [re.findall(r"\d+", line) for line in table.top]
+    common = [line for line in table.layout.preamble if re.findall(r"\d+", line) in written]
+    return any(size.name != "gauge_length" for size in _in_lines(common, table))
 
 
 def size_columns(table: Table) -> dict[int, Size]:

@@ -97,6 +97,12 @@ def _with_sizes(
         words = raw.meanings | {"engineering"}
         channels[roles[0]] = replace(raw, values=raw.values / size, meanings=words)
         notes.append(Note(f"The {roles[0]} is '{raw.column}' over {size:.5g} {unit}."))
+        if source == "force" and np.isclose(size, record.borrowed_area or 0):
+            text = (
+                "This test gives no section of its own, so the first one's was used. If its size "
+                f"differs, {advise(dimensions={'diameter': ...})}, or its width and thickness."
+            )
+            notes.append(Note(text, "shared-section"))
     if lacking:
         gives, needs = zip(*lacking, strict=True)
         length = {"gauge_length": ...} if "strain" in needs else {}

@@ -42,6 +42,7 @@ class Record:
     channels: dict[str, Channel]
     dimensions: dict[str, float]  # mm, as the file gives them
     area: float | None  # mm2, likewise
+    borrowed_area: float | None  # mm2, the first test's section where this one gives none
     problems: dict[str, str]  # why a column that claims a role cannot be used
     absent: dict[str, tuple[int, str]]  # the same for the other roles, after how likely each is
     notes: list[Note]
@@ -99,13 +100,14 @@ def read_record(source: Source, tests: list[Table] | None = None, roles: Roles =
     unnamed = why_unnamed(columns) if roles is ROLES else None
     missing = roles.quantities.keys() - columns.found.keys() - {"time", "crosshead"}
     problems = {role: text for role, text in (columns.problems | empty).items() if role != "time"}
-    sizes, doubts = read_dimensions(table)
+    sizes, borrowed_area, doubts = read_dimensions(table)
     return Record(
         source=source,
         lines=rows + table.layout.first_line,
         channels=channels,
         dimensions={name: size for name, size in sizes.items() if name != "area"},
         area=sizes.get("area"),
+        borrowed_area=borrowed_area,
         problems=problems,
         absent={r: (columns.promise(r), unnamed or columns.why_missing(r)) for r in missing},
         notes=table.notes + columns.notes(list(size_columns(table))) + doubts + found_true,

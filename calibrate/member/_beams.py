@@ -187,12 +187,13 @@ def fit_beam(
     facts: dict[str, tuple[Any, str]] = {key: (x, "") for key, x in fit.constants().items()}
     facts["coefficient"] = facts["coefficient"][0], unit
     facts["lower_coefficient"] = facts["lower_coefficient"][0], unit
-    warnings = []
+    warnings = [note.text for note in notes if note.warning]
+    plain = [note.text for note in notes if not note.warning]
     if at is not None:
         within("at", at, amplitude.min() / 20, amplitude.max() * 20, unit.strip("-"))
         median, low = fit.life(np.array([at]))
         facts |= {"life": (float(median[0]), name), "lower_life": (float(low[0]), name)}
-        warnings = outside("The amplitude", at, amplitude.min(), amplitude.max(), "the tests")
+        warnings += outside("The amplitude", at, amplitude.min(), amplitude.max(), "the tests")
     fitted = fit.life(amplitude)
     return Check(
         f"amplitude = coefficient {name}^exponent, from {source.name}",
@@ -200,6 +201,6 @@ def fit_beam(
         {},
         [curve_chart(fit, f"{name} [-]", f"Amplitude [{unit}]")],
         warnings,
-        [f"{100 * survival:g} % of new tests should outlive the lower curve.", *notes],
+        [f"{100 * survival:g} % of new tests should outlive the lower curve.", *plain],
         {"amplitude": amplitude, "life": lives, "median": fitted[0], "lower": fitted[1]},
     )

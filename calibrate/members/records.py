@@ -17,6 +17,7 @@ from calibrate.coupons.record import ROLES, read_record
 from calibrate.errors import InputError, located
 from calibrate.runtime.advice import advise
 from calibrate.runtime.arrays import FloatArray
+from calibrate.runtime.notes import Note
 from calibrate.tables.headers import Header
 from calibrate.tables.reading import read_headers, serves
 from calibrate.tables.roles import Claim, Roles
@@ -113,7 +114,7 @@ class BeamTests(NamedTuple):
     lives: FloatArray
     unit: str  # of the amplitude
     name: str  # of the life
-    notes: list[str]
+    notes: list[Note]
 
 
 def read_beam_tests(source: Source) -> BeamTests:
@@ -135,5 +136,4 @@ def read_beam_tests(source: Source) -> BeamTests:
         if count == "eta" or (columns.found[count].factor == 1 and count == "cycles")
         else "cycles"
     )
-    notes = [note.text for note in lives.notes]
-    return BeamTests(lives.amplitude, lives.life, "rad" if angle else "-", name, notes)
+    return BeamTests(lives.amplitude, lives.life, "rad" if angle else "-", name, lives.notes)

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, fields
 from typing import ClassVar
 
+from calibrate.coupons.dimensions import section_area
 from calibrate.errors import InputError
 
 
@@ -66,9 +67,7 @@ class Smooth:
 
     @property
     def area(self) -> float | None:
-        if self.width and self.thickness:
-            return self.width * self.thickness
-        return math.pi * self.diameter**2 / 4 if self.diameter else None
+        return section_area(self.diameter, self.width, self.thickness)
 
 
 @dataclass(frozen=True)

@@ -58,6 +58,27 @@ def test_each_stacked_test_has_its_own_sizes(tmp_path, form):
         found = calibrate.inspect(path, test=test).to_dict()
         assert found["dimensions"] == {"diameter": diameter, "gauge_length": 50}
         assert found["properties"] == pytest.approx(PULL.properties, rel=0.003)
+        assert calibrate.inspect(path, test=test).warnings == []
+
+
+BESIDE = [HEADER * 2, *np.hstack([RAW, OTHER]).tolist()]
+
+
+@pytest.mark.parametrize("rows", [[HEADER, *RAW, HEADER, *OTHER.tolist()], BESIDE])
+def test_a_section_taken_from_the_first_test_is_a_warning(tmp_path, rows):
+    path = save_rows(tmp_path / "a.csv", [*SIZES, *rows])
+    assert calibrate.inspect(path, test=1).warnings == []
+    assert "no section of its own" in calibrate.inspect(path, test=2).warnings[0]
+    assert any("no section of its own" in text for text in calibrate.load(path).warnings)
+    mended = calibrate.inspect(path, test=2, dimensions={"diameter": 8})
+    assert mended.warnings == []
+    assert mended.to_dict()["properties"] == pytest.approx(PULL.properties, rel=0.003)
+
+
+def test_a_section_for_each_test_beside_another_is_no_warning(tmp_path):
+    sizes = [["Diameter", 10, "mm", "Diameter", 8, "mm"], SIZES[1]]
+    found = calibrate.inspect(save_rows(tmp_path / "a.csv", [*sizes, *BESIDE]), test=2)
+    assert (found.to_dict()["dimensions"]["diameter"], found.warnings) == (8, [])
 
 
 def test_an_elastic_first_stage_is_no_test_of_its_own(tmp_path):
@@ -143,3 +164,9 @@ def test_what_stands_beside_a_traverse(others):
 def test_a_traverse_that_would_mislead(table, message):
     with pytest.raises(InputError, match=message):
         calibrate.hardness(pd.DataFrame(table))
+
+
+def test_a_blank_correlation_is_none():
+    table = pd.DataFrame({"Distance [mm]": DISTANCE, "HV": HARDNESS})
+    found = calibrate.hardness(table, correlation="")
+    assert found.yield_stress == pytest.approx(-90.7 + 2.876 * 436)

@@ -187,3 +187,5 @@ def test_a_stress_amplitude_is_no_strain():
 def test_a_mark_that_is_not_understood_is_a_warning():
     table = {"Strain amplitude": AMPLITUDE, "Cycles": LIFE, "Remark": words("", "*")}
     assert "line 7 was not understood" in calibrate.fatigue(pd.DataFrame(table)).warnings[0]
+    beams = pd.DataFrame(table).rename(columns={"Strain amplitude": "Amplitude"})
+    assert "line 7 was not understood" in member.fit_beam(beams).warnings[0]
