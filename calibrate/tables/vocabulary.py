@@ -22,8 +22,8 @@ def _plain(text: str) -> str:
     return " ".join(re.findall(r"[^\W_]+|\*", unicodedata.normalize("NFC", text)))
 
 
-def _pattern(word: str) -> str:
-    core = re.escape(_plain(word.strip("*")))
+def _pattern(word: str, stem: str) -> str:
+    core = re.escape(stem)
     if max(word) >= "\u3000":
         return core
     before = "" if word.startswith("*") else r"(?<![^\W\d])"
@@ -31,18 +31,25 @@ def _pattern(word: str) -> str:
 
 
 @cache
-def _patterns() -> dict[str, re.Pattern[str]]:
+def _words() -> dict[str, list[tuple[str, str]]]:
+    """The words of each meaning with their plain stems, the longest first."""
     table = tomllib.loads(files(__package__).joinpath("vocabulary.toml").read_text("utf-8"))
     words = {
         meaning: sorted((w for each in languages.values() for w in each), key=len, reverse=True)
         for meaning, languages in table.items()
     }
-    return {meaning: re.compile("|".join(map(_pattern, each))) for meaning, each in words.items()}
+    return {meaning: [(w, _plain(w.strip("*"))) for w in each] for meaning, each in words.items()}
+
+
+def _search(meaning: str, plain: str) -> re.Pattern[str]:
+    """The words of a meaning that may be in a text. To compile them all takes longer than a file."""
+    possible = (_pattern(word, stem) for word, stem in _words()[meaning] if stem in plain)
+    return re.compile("|".join(possible) or "(?!)")
 
 
 def _found(plain: str) -> frozenset[str]:
     spans = [
-        (m.span(), meaning) for meaning, words in _patterns().items() for m in words.finditer(plain)
+        (m.span(), meaning) for meaning in _words() for m in _search(meaning, plain).finditer(plain)
     ]
     phrases = (span for span, meaning in spans if meaning != "summary")
     longer = {(a, b) for a, b in phrases if " " in plain[a:b] or plain[a] >= "\u3000"}
@@ -64,7 +71,8 @@ def meanings(name: str) -> frozenset[str]:
 
 def is_only(name: str, meaning: str) -> bool:
     """Whether a name is one word of this meaning, apart from marks and a remark in brackets."""
-    return bool(_patterns()[meaning].fullmatch(_plain(re.sub(r"\(.*\)", "", name[:100]))))
+    plain = _plain(re.sub(r"\(.*\)", "", name[:100]))
+    return bool(_search(meaning, plain).fullmatch(plain))
 
 
 def answer(cell: str) -> bool | None:
@@ -77,5 +85,5 @@ def answer(cell: str) -> bool | None:
 def known_letters(text: str) -> int:
     """How much of a text is known words. Short words are left out, since garbled text has them."""
     plain = _plain(text)
-    words = {found[0] for pattern in _patterns().values() for found in pattern.finditer(plain)}
+    words = {found[0] for meaning in _words() for found in _search(meaning, plain).finditer(plain)}
     return sum(size for size in (len(word.encode()) for word in words) if size > 2)
