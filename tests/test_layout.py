@@ -3,7 +3,10 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import calibrate
+from calibrate.export.formats import SOLVERS
 
 # A package imports only from those before it.
 LAYERS = [
@@ -55,3 +58,21 @@ def test_every_public_name_is_documented():
 def test_help_loads_no_numerical_library():
     code = "import sys, calibrate.cli; assert not {'numpy', 'pandas', 'numba'} & set(sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def loaded_by(*arguments):
+    """The modules that a command has loaded by its end."""
+    code = (
+        "import atexit, sys; from calibrate.cli import main\n"
+        "atexit.register(lambda: print(*sys.modules)); main()"
+    )
+    output = subprocess.check_output([sys.executable, "-c", code, *arguments], text=True)
+    return set(output.splitlines()[-1].split())
+
+
+SLOW = {"numba", "scipy", "pandas", "matplotlib", "statsmodels", "jinja2", "rich"}
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_a_card_loads_no_slow_library(solver):
+    assert not SLOW & loaded_by("export", "SN490B", "--format", solver)

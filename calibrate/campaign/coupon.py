@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import MISSING, dataclass, fields
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -19,10 +20,12 @@ from calibrate.coupons.record import Record
 from calibrate.coupons.thinning import thin
 from calibrate.errors import InputError, located
 from calibrate.fracture.observation import Observation, check_crack, observe
-from calibrate.hardening.misfit import Target
 from calibrate.runtime.advice import advise, speaking, voice
 from calibrate.runtime.notes import Note
 from calibrate.specimens.shapes import SHAPES, Shape, Smooth
+
+if TYPE_CHECKING:
+    from calibrate.hardening.misfit import Target
 
 UNDECIDED = "undecided"
 _SAME_MOMENT = 0.02  # of the range of displacement: about the scatter between replicates
@@ -90,7 +93,9 @@ class Coupon:
         with self.located():
             return self._measured_test() if self.record else self._protocol_test()
 
-    def target(self) -> Target:
+    def target(self) -> "Target":
+        from calibrate.hardening.misfit import Target  # the solver, which `inspect` is spared
+
         assert self.test.curve is not None
         shape = None if isinstance(self.shape, Smooth) else self.shape
         return Target(self.name, self.test.curve, shape, self.entry.weight)

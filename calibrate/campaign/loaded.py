@@ -10,7 +10,8 @@ from typing import Any
 from calibrate.campaign.coupon import Coupon, load_coupon
 from calibrate.campaign.documents import read_toml, validated
 from calibrate.campaign.edge import Edge, read_edge
-from calibrate.campaign.schema import CampaignFile, CouponEntry, Specimen, check_modulus
+from calibrate.campaign.schema import CampaignFile, CouponEntry, Specimen
+from calibrate.campaign.values import check_modulus
 from calibrate.coupons.record import Reader, read_record
 from calibrate.errors import InputError, located, suggestion
 from calibrate.fracture.models import MODELS, SPREADS

@@ -14,7 +14,7 @@ from pydantic import (
 )
 
 from calibrate.campaign.cautions import SERIOUS, Caution, caution, grouped
-from calibrate.campaign.schema import Finite, Name, Number, Poisson, Positive, check_modulus, one_of
+from calibrate.campaign.values import Finite, Name, Number, Poisson, Positive, check_modulus, one_of
 from calibrate.errors import InputError
 from calibrate.fracture.damage import LAYER_C
 from calibrate.fracture.hardness import layer_law

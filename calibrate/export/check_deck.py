@@ -7,7 +7,6 @@ import numpy as np
 from calibrate.export.abaqus import abaqus, calculix
 from calibrate.export.card import Card, comments, number, numbers
 from calibrate.plasticity.law import pack
-from calibrate.plasticity.uniaxial import uniaxial
 from calibrate.runtime.arrays import FloatArray
 
 CYCLIC, MONOTONIC = (0.01, -0.01, 0.03, -0.03, 0.05), (0.05,)
@@ -18,6 +17,8 @@ _SETS = {"LEFT": "1, 4, 5, 8", "FRONT": "1, 2, 5, 6", "BOTTOM": "1, 2, 3, 4", "T
 
 
 def _curve(card: Card, targets: tuple[float, ...]) -> tuple[FloatArray, FloatArray, FloatArray]:
+    from calibrate.plasticity.uniaxial import uniaxial
+
     legs = [np.linspace(a, b, _INCREMENTS + 1)[1:] for a, b in pairwise((0.0, *targets))]
     strain = np.concatenate(legs)
     stress, peeq = uniaxial(pack(card.materials[0].law), strain)

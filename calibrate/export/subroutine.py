@@ -2,8 +2,6 @@
 
 from importlib.resources import files
 
-from jinja2 import StrictUndefined, Template
-
 from calibrate.errors import InputError
 from calibrate.export.card import Card, identifier
 from calibrate.fracture.damage import scales
@@ -21,6 +19,8 @@ def abaqus_subroutine(card: Card) -> list[str]:
         )
     base, layer = scales(values) / (swdfm_ratio(values) if fracture.model == "swdfm" else 1)
     constants = {"lambda": 0.0} | values | {"base": base, "layer": layer, "limit": MAX_TRIAXIALITY}
+    from jinja2 import StrictUndefined, Template
+
     source = files(__package__).joinpath("uvarm.f.j2").read_text("utf-8")
     text = Template(source, undefined=StrictUndefined).render(
         {name: f"{value:.12E}".replace("E", "D") for name, value in constants.items()},

@@ -1,16 +1,18 @@
 """Yield stress from Vickers hardness, and the hardened layer under a gas-cut edge."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from calibrate.coupons.traverse import Traverse
 from calibrate.errors import InputError
 from calibrate.plasticity.law import Law
 from calibrate.runtime.arrays import BoolArray, FloatArray
 from calibrate.runtime.level import LEVEL
 from calibrate.runtime.notes import Note
+
+if TYPE_CHECKING:
+    from calibrate.coupons.traverse import Traverse
 
 _LEAST_RISE = 0.1  # of the base metal's hardness
 
@@ -66,7 +68,7 @@ class Layer:
     notes: list[Note]
 
 
-def find_layer(traverse: Traverse, correlation: Correlation, depth: float | None = None) -> Layer:
+def find_layer(traverse: "Traverse", correlation: Correlation, depth: float | None = None) -> Layer:
     """The depth, unless given, is where hardness has fallen halfway from its peak to the base's."""
     failed = traverse.failed | _strays(traverse)
     distances, station = np.unique(traverse.distance[~failed].round(6), return_inverse=True)
@@ -115,7 +117,7 @@ def find_layer(traverse: Traverse, correlation: Correlation, depth: float | None
     return Layer(depth, hardness, base, correlation(hardness), failed, notes)
 
 
-def _strays(traverse: Traverse) -> BoolArray:
+def _strays(traverse: "Traverse") -> BoolArray:
     """Indents far from the nearest good one on each side, where those two agree."""
     good = np.flatnonzero(~traverse.failed)
     order = good[np.argsort(traverse.distance[good], kind="stable")]

@@ -1,15 +1,20 @@
 """The constants to search for, their bounds, and their map to a unit box."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from calibrate.errors import InputError, suggestion
-from calibrate.hardening.misfit import Target
 from calibrate.plasticity.law import STEEL_MODULUS, STRAIN_GRID, Law
 from calibrate.runtime.arrays import FloatArray
+
+if TYPE_CHECKING:
+    from calibrate.hardening.misfit import Target
 
 # MPa. Measured moduli of steels lie inside. Left free, E stands in for a rounded knee or a soft gauge.
 MODULUS_RANGE = (170_000.0, 225_000.0)

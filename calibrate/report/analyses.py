@@ -1,10 +1,10 @@
 """Plots of a hardness traverse, an assessed history and a fatigue curve."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from calibrate.campaign.result import HardnessResult
-from calibrate.fracture.assessment import AssessmentData
-from calibrate.fracture.coffin_manson import FatigueCurve
 from calibrate.report.style import (
     BLUE,
     GREEN,
@@ -17,6 +17,10 @@ from calibrate.report.style import (
     logarithmic,
     panels,
 )
+
+if TYPE_CHECKING:
+    from calibrate.fracture.assessment import AssessmentData
+    from calibrate.fracture.coffin_manson import FatigueCurve
 
 
 def hardness_plot(found: HardnessResult) -> Plot:
@@ -38,7 +42,7 @@ def hardness_plot(found: HardnessResult) -> Plot:
     return figure
 
 
-def assessment_plot(found: AssessmentData) -> Plot:
+def assessment_plot(found: "AssessmentData") -> Plot:
     figure, (terms, chance) = panels(2, size=(4.6, 3.4))
     history = found.history
     for name, colour, dashes in (
@@ -59,7 +63,7 @@ def assessment_plot(found: AssessmentData) -> Plot:
     return figure
 
 
-def fatigue_plot(curve: FatigueCurve) -> Plot:
+def fatigue_plot(curve: "FatigueCurve") -> Plot:
     figure, (axes,) = panels(1, size=(6.2, 4.0))
     amplitudes = np.geomspace(curve.amplitude.min() / 1.2, curve.amplitude.max() * 1.2, 20)
     for chance, dashes, name in ((0.5, "-", "Median"), (0.05, "--", "5 % cracked")):
