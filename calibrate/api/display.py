@@ -5,14 +5,13 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import pandas as pd
 
 from calibrate.export.tables import Rows, cell_text
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from calibrate.runtime.work import Progress
+from calibrate.runtime.kernel import on_compile
+from calibrate.runtime.work import Progress
 
 PathLike = str | os.PathLike[str]
 ProgressChoice = bool | Callable[[str, float], None]
@@ -20,10 +19,8 @@ ProgressChoice = bool | Callable[[str, float], None]
 _COMPILING = "Compiling the solver for this computer. This happens once, and takes under a minute."
 
 
-def frame_of(rows: Rows) -> "pd.DataFrame":
+def frame_of(rows: Rows) -> pd.DataFrame:
     """Whole numbers stay whole beside missing ones."""
-    import pandas as pd
-
     frame = pd.DataFrame(rows)
     return frame.astype({name: "Int64" for name in frame if name.endswith("excursion")})
 
@@ -52,8 +49,6 @@ class Shown:
         return "\n\n".join(filter(None, parts))
 
     def _repr_html_(self) -> str:
-        import pandas as pd
-
         remarks = "".join(
             f"<li><b>Warning: {html.escape(text)}</b></li>" for text in self._alerts()
         )
@@ -89,7 +84,7 @@ def _text_table(rows: Rows) -> str:
 
 
 @contextmanager
-def progress_for(choice: ProgressChoice) -> Iterator["Progress | None"]:
+def progress_for(choice: ProgressChoice) -> Iterator[Progress | None]:
     """The caller's own function, nothing, or a bar for each stage on the error stream."""
     if not isinstance(choice, bool) or not choice:
         yield choice or None
@@ -97,8 +92,6 @@ def progress_for(choice: ProgressChoice) -> Iterator["Progress | None"]:
     from rich.console import Console
     from rich.progress import BarColumn, TaskProgressColumn, TextColumn, TimeElapsedColumn
     from rich.progress import Progress as Bars
-
-    from calibrate.runtime.kernel import on_compile
 
     console, tasks = Console(stderr=True), dict[str, Any]()
     columns = (

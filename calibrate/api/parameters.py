@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from calibrate.api.display import PathLike, Shown, frame_of
@@ -20,13 +21,13 @@ from calibrate.export.tables import Rows, parameter_rows
 from calibrate.fracture.conversion import converted
 from calibrate.fracture.models import SPREADS
 from calibrate.plasticity.law import pack
+from calibrate.plasticity.uniaxial import uniaxial
 from calibrate.runtime.arrays import FloatArray
 from calibrate.runtime.files import write_atomically
 from calibrate.runtime.folder import settle
 from calibrate.tables.text import read_bytes
 
 if TYPE_CHECKING:
-    import pandas as pd
     from matplotlib.figure import Figure
 
 _LARGEST_STRAIN = 1000
@@ -55,7 +56,7 @@ class Parameters(Shown):
         """The content of parameters.json. `load_parameters` takes it back."""
         return dict(json.loads(self._file.to_json()))
 
-    def to_frame(self, units: str = "mm-N-MPa") -> "pd.DataFrame":
+    def to_frame(self, units: str = "mm-N-MPa") -> pd.DataFrame:
         """A row for each constant, with its unit, 90 % interval and status."""
         return frame_of(parameter_rows(self._file, card_of(self._file, units).units))
 
@@ -114,8 +115,6 @@ class Parameters(Shown):
 
     def stress(self, strain: ArrayLike) -> FloatArray:
         """The base metal's true stress in MPa along a uniaxial path of true strain from zero."""
-        from calibrate.plasticity.uniaxial import uniaxial
-
         if np.ndim(strain) > 1 or not np.all(np.abs(np.asarray(strain)) <= _LARGEST_STRAIN):
             raise InputError(f"strain must be one sequence of numbers within +-{_LARGEST_STRAIN}.")
         path = np.array(strain, dtype=float, ndmin=1)

@@ -15,6 +15,7 @@ from calibrate.runtime.level import LEVEL
 from calibrate.runtime.work import check_stop
 
 _ON_BOUND = 1e-4
+_WIDE_STEP = 2e-3  # for curvatures, since the maximum over points puts small kinks in the surface
 
 
 def student(freedom: float, level: float = LEVEL) -> float:
@@ -35,6 +36,17 @@ def spread_cuts(count: float, spare: float) -> list[float]:
     ratios = chdtri(spare, [(1 - LEVEL) / 2, (1 + LEVEL) / 2]) / count
     ratios[0] = max(ratios[0], 1.0)
     return list(count * (ratios - 1 - np.log(ratios)))
+
+
+def _hessian(function: Callable[[FloatArray], float], x: FloatArray) -> FloatArray:
+    """By central differences. statsmodels has the same, but loading it takes as long as a fit."""
+    steps, hessian = _WIDE_STEP * np.eye(x.size), np.empty((x.size, x.size))
+    for i, j in zip(*np.triu_indices(x.size), strict=True):
+        ahead, behind = (
+            function(at + steps[j]) - function(at - steps[j]) for at in (x + steps[i], x - steps[i])
+        )
+        hessian[i, j] = hessian[j, i] = (ahead - behind) / (2 * _WIDE_STEP) ** 2
+    return hessian
 
 
 @dataclass(frozen=True)
@@ -83,30 +95,13 @@ class Estimator:
 
     def standard_errors(self, best: Values, free: Sequence[str]) -> dict[str, float]:
         """From the curvature, of the logarithm where that is searched. Infinite if it is flat."""
-        from statsmodels.base.model import GenericLikelihoodModel
-        from statsmodels.tools.numdiff import approx_hess
-
         inner = [name for name in free if not self.at_bound(name, best[name])]
-        if not inner:
-            return {}
-        estimator = self
-
-        class Censored(GenericLikelihoodModel):
-            def loglikeobs(self, params: FloatArray) -> FloatArray:
-                return estimator.each(estimator._values(best, inner, params))
-
-            def hessian(self, params: FloatArray) -> FloatArray:
-                # Wide steps, because the maximum over points puts small kinks in the surface.
-                return np.asarray(approx_hess(params, self.loglike, epsilon=2e-3))
-
         x = np.array([self._encode(name, best[name]) for name in inner])
-        model = Censored(np.zeros(self.each(best).size), extra_params_names=inner)
-        with warnings.catch_warnings(), np.errstate(invalid="ignore"):
-            warnings.simplefilter("ignore")  # a flat surface is reported below
-            errors = model.fit(x, method="bfgs", maxiter=0, disp=False, warn_convergence=False).bse
-        return dict(
-            zip(inner, np.nan_to_num(errors, nan=np.inf, posinf=np.inf).tolist(), strict=True)
-        )
+        information = -_hessian(lambda x: self.total(self._values(best, inner, x)), x)
+        if not np.isfinite(information).all() or (np.linalg.eigvalsh(information) <= 0).any():
+            return dict.fromkeys(inner, math.inf)
+        errors = np.sqrt(np.diag(np.linalg.inv(information)))
+        return dict(zip(inner, errors.tolist(), strict=True))
 
     def interval(
         self,
