@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
 from matplotlib.text import Text
@@ -39,8 +40,21 @@ class Plot(Figure):
         content = io.BytesIO()
         with _DRAWING, warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")
-            self.savefig(content, format=form, dpi=dpi)
+            self._write(content, form, dpi)
         return content.getvalue()
+
+    def _write(self, content: io.BytesIO, form: str, dpi: int) -> None:
+        if form != "png":
+            self.savefig(content, format=form, dpi=dpi)
+            return
+        # `savefig` would draw it all twice, the first time only to lay it out.
+        canvas, shown_dpi = self.canvas, self.dpi
+        try:
+            self.set_dpi(dpi)
+            FigureCanvasAgg(self).print_png(content, pil_kwargs={"compress_level": 3})
+        finally:
+            self.set_dpi(shown_dpi)
+            self.set_canvas(canvas)
 
     def _repr_png_(self) -> bytes:
         return self.png(90)
@@ -64,6 +78,7 @@ def panels(
         axes.grid(color="#E8E8E8", linewidth=0.6)
         axes.set_axisbelow(True)
         axes.spines[["top", "right"]].set_visible(False)
+        axes.spines[:].set_in_layout(False)  # the ticks' labels reach further
         axes.tick_params(labelsize=9)
     return figure, all_axes
 
@@ -77,7 +92,11 @@ def literal(text: Text) -> None:
 def label(axes: Axes, x: str, y: str, title: str = "") -> None:
     axes.set_xlabel(x, fontsize=9.5)
     axes.set_ylabel(y, fontsize=9.5)
-    literal(axes.set_title(title, fontsize=10, loc="left"))
+    # Without a height, every tick is measured again and again. Only a factor such as 1e6 needs that.
+    numbers = axes.yaxis.get_major_formatter()
+    numbers.set_locs(axes.get_yticks().tolist())
+    height = None if numbers.get_offset() else 1.0
+    literal(axes.set_title(title, fontsize=10, loc="left", y=height))
 
 
 def logarithmic(axes: Axes) -> None:
