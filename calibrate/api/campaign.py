@@ -1,5 +1,7 @@
 """A campaign of coupons, and what can be done with it."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from copy import deepcopy
@@ -7,8 +9,6 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
-
-import pandas as pd
 
 from calibrate.api.display import PathLike, ProgressChoice, Shown, frame_of, progress_for
 from calibrate.api.inspection import coupon_settings, curve_frame
@@ -27,6 +27,7 @@ from calibrate.export.tables import Rows, as_csv
 from calibrate.fracture.models import MODELS
 from calibrate.plasticity.law import PLAIN, UPDATED
 from calibrate.report.outputs import check_inputs, save_result
+from calibrate.runtime import pandas as pd
 from calibrate.runtime.cache import Arrays, Cache
 from calibrate.runtime.files import refuse_overwriting, safe_name, write_atomically
 from calibrate.runtime.folder import CACHE, check_writable, locked, write_together
@@ -83,7 +84,7 @@ class Coupon(Shown):
             logged=test.cleaned.curve.deformation + test.cleaned.offset
         )
 
-    def plot(self) -> "Figure":
+    def plot(self) -> Figure:
         from calibrate.report.curves import coupon_plot, protocol_plot
 
         summary = self._summary
@@ -169,7 +170,7 @@ class Campaign(Shown):
     def to_frame(self) -> pd.DataFrame:
         return frame_of(self._tables()[0])
 
-    def plot(self) -> "Figure":
+    def plot(self) -> Figure:
         """The clean curves, with their cracks."""
         from calibrate.report.curves import coupons_plot
 

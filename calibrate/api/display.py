@@ -1,5 +1,7 @@
 """Tables and progress, for terminals and notebooks."""
 
+from __future__ import annotations
+
 import html
 import os
 import sys
@@ -7,10 +9,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from typing import Any
 
-import pandas as pd
-
 from calibrate.export.tables import Rows, cell_text
-from calibrate.runtime.kernel import on_compile
+from calibrate.runtime import pandas as pd
 from calibrate.runtime.work import Progress
 
 PathLike = str | os.PathLike[str]
@@ -89,11 +89,35 @@ def progress_for(choice: ProgressChoice) -> Iterator[Progress | None]:
     if not isinstance(choice, bool) or not choice:
         yield choice or None
         return
+    from calibrate.runtime.kernel import on_compile
+
+    bars, tasks = _bars(), dict[str, Any]()
+
+    def report(stage: str, fraction: float) -> None:
+        if stage not in tasks:
+            tasks[stage] = bars.add_task(stage, total=1.0) if bars else None
+            if not bars:
+                _say(f"{stage}...")
+        if bars:
+            bars.update(tasks[stage], completed=fraction)
+
+    with bars or nullcontext(), on_compile(lambda: _say(_COMPILING)):
+        yield report
+
+
+def _say(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+def _bars() -> Any:
+    """None where nothing can be redrawn, as in a log file."""
+    if "IPython" not in sys.modules and not (sys.stderr and sys.stderr.isatty()):
+        return None
     from rich.console import Console
     from rich.progress import BarColumn, TaskProgressColumn, TextColumn, TimeElapsedColumn
     from rich.progress import Progress as Bars
 
-    console, tasks = Console(stderr=True), dict[str, Any]()
+    console = Console(stderr=True)
     columns = (
         TextColumn("{task.description}", markup=False),
         BarColumn(),
@@ -101,17 +125,4 @@ def progress_for(choice: ProgressChoice) -> Iterator[Progress | None]:
         TimeElapsedColumn(),
     )
     live = console.is_terminal or console.is_jupyter
-    bars = Bars(*columns, console=console, disable=not live, redirect_stdout=False)
-
-    def report(stage: str, fraction: float) -> None:
-        if stage not in tasks:
-            tasks[stage] = bars.add_task(stage, total=1.0)
-            if not live:
-                print(f"{stage}...", file=sys.stderr, flush=True)
-        bars.update(tasks[stage], completed=fraction)
-
-    with (
-        bars if live else nullcontext(),
-        on_compile(lambda: console.print(_COMPILING, soft_wrap=True)),
-    ):
-        yield report
+    return Bars(*columns, console=console, redirect_stdout=False) if live else None

@@ -1,9 +1,9 @@
 """One file, as it is understood."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
-
-import pandas as pd
 
 from calibrate.api.display import Shown
 from calibrate.campaign.documents import validated
@@ -14,6 +14,7 @@ from calibrate.coupons.record import ROLES, Reader
 from calibrate.coupons.traverse import is_traverse
 from calibrate.errors import InputError, located
 from calibrate.export.tables import Rows
+from calibrate.runtime import pandas as pd
 from calibrate.tables.reading import pick_test, read_headers
 from calibrate.tables.source import Choices, Data, source_of
 
@@ -65,7 +66,7 @@ class Inspection(Shown):
         """The clean curve."""
         return curve_frame(self._curves()[1])
 
-    def plot(self) -> "Figure":
+    def plot(self) -> Figure:
         """The curve as logged and as cleaned."""
         from calibrate.campaign.summaries import sketch
         from calibrate.report.curves import cleaning_plot

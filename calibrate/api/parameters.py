@@ -1,12 +1,13 @@
 """A set of constants."""
 
+from __future__ import annotations
+
 import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from calibrate.api.display import PathLike, Shown, frame_of
@@ -21,7 +22,7 @@ from calibrate.export.tables import Rows, parameter_rows
 from calibrate.fracture.conversion import converted
 from calibrate.fracture.models import SPREADS
 from calibrate.plasticity.law import pack
-from calibrate.plasticity.uniaxial import uniaxial
+from calibrate.runtime import pandas as pd
 from calibrate.runtime.arrays import FloatArray
 from calibrate.runtime.files import write_atomically
 from calibrate.runtime.folder import settle
@@ -115,13 +116,15 @@ class Parameters(Shown):
 
     def stress(self, strain: ArrayLike) -> FloatArray:
         """The base metal's true stress in MPa along a uniaxial path of true strain from zero."""
+        from calibrate.plasticity.uniaxial import uniaxial
+
         if np.ndim(strain) > 1 or not np.all(np.abs(np.asarray(strain)) <= _LARGEST_STRAIN):
             raise InputError(f"strain must be one sequence of numbers within +-{_LARGEST_STRAIN}.")
         path = np.array(strain, dtype=float, ndmin=1)
         with located(self._source):
             return np.asarray(uniaxial(pack(self._file.law()), path)[0][0])
 
-    def with_model(self, model: str) -> "Parameters":
+    def with_model(self, model: str) -> Parameters:
         """The same damage as `swdm` or `swdfm` constants. It is exact, and needs lambda = 0."""
         with located(self._source):
             values, data = self._file.damage_values(), self.to_dict()
@@ -134,7 +137,7 @@ class Parameters(Shown):
                 } | {"C": layer}
             return Parameters(validated(ParameterFile, data), self._source, self._paths)
 
-    def plot(self) -> "Figure":
+    def plot(self) -> Figure:
         """The uniaxial response, monotonic and cyclic."""
         from calibrate.report.curves import law_plot
 

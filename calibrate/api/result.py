@@ -1,10 +1,10 @@
 """A finished calibration."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
-
-import pandas as pd
 
 from calibrate.api.display import PathLike, ProgressChoice, Shown, frame_of, progress_for
 from calibrate.api.parameters import Parameters
@@ -13,6 +13,7 @@ from calibrate.campaign.result import ResultData
 from calibrate.errors import InputError, located, suggestion
 from calibrate.export.tables import Rows, coupon_rows, crack_rows
 from calibrate.report.outputs import RESULT_FILE, pictures_of, plots_of, save_result
+from calibrate.runtime import pandas as pd
 from calibrate.runtime.files import write_atomically
 from calibrate.runtime.folder import locked, settle
 from calibrate.runtime.work import Work
@@ -63,7 +64,7 @@ class Result(Shown):
         """The constants."""
         return self.parameters.to_frame()
 
-    def plot(self, name: str = "curves") -> "Figure":
+    def plot(self, name: str = "curves") -> Figure:
         """One of `plots`. By default, the coupons against their simulations."""
         from calibrate.report.curves import coupons_plot
 

@@ -1,7 +1,8 @@
 """Simulate each coupon of a campaign with given constants."""
 
+from __future__ import annotations
+
 import numpy as np
-import pandas as pd
 
 from calibrate.campaign.checks import check_reach
 from calibrate.campaign.coupon import Coupon
@@ -15,6 +16,7 @@ from calibrate.errors import InputError, located
 from calibrate.fracture.case import Steel
 from calibrate.plasticity.law import Law, pack
 from calibrate.plasticity.uniaxial import uniaxial
+from calibrate.runtime import pandas as pd
 from calibrate.runtime.arrays import FloatArray
 from calibrate.runtime.work import Work
 from calibrate.specimens.history import History

@@ -1,15 +1,18 @@
 """The lines of a table as numbers, a piece at a time."""
 
+from __future__ import annotations
+
 import csv
+import io
 import re
 from collections import Counter
 from collections.abc import Iterator
 from typing import BinaryIO
 
 import numpy as np
-import pandas as pd
 
 from calibrate.errors import InputError
+from calibrate.runtime import pandas as pd
 from calibrate.runtime.arrays import BoolArray, FloatArray
 from calibrate.tables.headers import BLANKS
 from calibrate.tables.layout import Layout
@@ -17,6 +20,22 @@ from calibrate.tables.numbers import MISSING, is_missing, parse_number
 
 _SPARE_CELLS = 8  # a spreadsheet's side calculations make some rows wider than the first ones
 _NO_READING = 1e30  # instruments write 9.9e37 or the largest float where they have no reading
+_SHORT = 5_000_000  # bytes; pandas reads more than this fast enough to repay loading it
+
+
+def plain_numbers(body: bytes, layout: Layout) -> FloatArray | None:
+    """A short table's columns, if every cell is a plain number. All else is for `chunks_of`."""
+    blanks = layout.separator == BLANKS
+    allowed = b"0123456789.eE+-\n " + (b"\t" if blanks else layout.separator.encode())
+    if len(body) > _SHORT or body.translate(None, allowed):
+        return None
+    try:
+        rows = np.loadtxt(io.BytesIO(body), delimiter=None if blanks else layout.separator, ndmin=2)
+    except ValueError:
+        return None
+    whole = rows.shape == (body.count(b"\n"), len(layout.headers))
+    points = all(header.decimal == "." for header in layout.headers)
+    return rows.T.copy() if whole and points and np.abs(rows).max() <= _NO_READING else None
 
 
 def chunks_of(stream: BinaryIO, layout: Layout, size: int, quoted: bool) -> Iterator[pd.DataFrame]:

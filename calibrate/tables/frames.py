@@ -1,11 +1,12 @@
 """Columns that are in memory, as text, so that they are read by the same rules as a file."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from numbers import Integral
 
-import pandas as pd
-
 from calibrate.errors import InputError
+from calibrate.runtime import pandas as pd
 from calibrate.tables.workbook import MAX_CELLS
 
 

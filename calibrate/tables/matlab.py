@@ -1,5 +1,7 @@
 """The variables of a MATLAB file, as text."""
 
+from __future__ import annotations
+
 import io
 import zlib
 from collections.abc import Iterator, Mapping
@@ -7,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from calibrate.errors import InputError
+from calibrate.runtime import pandas as pd
 from calibrate.tables.frames import check_cells, frame_as_text
 from calibrate.tables.text import read_bytes
 

@@ -19,6 +19,7 @@ _SIGNS = str.maketrans(
 
 # The sign of an amplitude, a percent sign, and the 'x10^' of 5.4x10^2.
 _DRESS = re.compile(r"^±\s*(?=\d)|(?<=\d)\s*(?:%$|(?P<power>[x×*]\s*10\^))")
+_BARE = re.compile(r"[-+.,0-9eE]*")  # as most cells are, which need no tidying
 
 
 def _grammar(decimal: str, grouping: str) -> re.Pattern[str]:
@@ -30,6 +31,8 @@ _GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
 
 
 def _tidy(cell: str) -> str:
+    if _BARE.fullmatch(cell):
+        return cell
     tidy = cell.translate(_SIGNS).strip().strip("'\"=").strip()
     return _DRESS.sub(lambda found: "e" * bool(found["power"]), tidy)
 
@@ -42,7 +45,7 @@ def is_missing(cell: str) -> bool:
 def is_number(cell: str) -> bool:
     """Whether a cell is a number with either decimal mark."""
     tidy = _tidy(cell)
-    return any(grammar.fullmatch(tidy) for grammar in _GRAMMARS.values())
+    return bool(_GRAMMARS["."].fullmatch(tidy) or _GRAMMARS[","].fullmatch(tidy))
 
 
 def parse_number(cell: str, decimal: str) -> float:

@@ -1,5 +1,7 @@
 """The way in for every reader: a source and its roles, to a table with its columns found."""
 
+from __future__ import annotations
+
 import codecs
 import io
 from collections.abc import Iterator, Sequence
@@ -8,9 +10,9 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 from calibrate.errors import InputError
+from calibrate.runtime import pandas as pd
 from calibrate.runtime.advice import advise
 from calibrate.runtime.notes import Note
 from calibrate.tables.beside import side_by_side

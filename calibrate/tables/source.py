@@ -1,18 +1,19 @@
 """What to read: a file or a DataFrame, and the user's word on its sheet, test and columns."""
 
+from __future__ import annotations
+
 import math
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from numbers import Integral, Real
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
-
-import pandas as pd
+from typing import Any, NamedTuple, TypeAlias, Union
 
 from calibrate.errors import InputError
+from calibrate.runtime import pandas as pd
 
-Data: TypeAlias = str | os.PathLike[str] | pd.DataFrame
+Data: TypeAlias = Union[str, os.PathLike[str], "pd.DataFrame"]
 Choices = Mapping[str, Any] | None  # as `columns` is written in a campaign file
 
 
@@ -43,14 +44,14 @@ class Source:
 def source_of(
     data: Data, columns: Choices = None, sheet: str | None = None, test: int | None = None
 ) -> Source:
-    if not isinstance(data, str | os.PathLike | pd.DataFrame):
+    content = Path(data) if isinstance(data, str | os.PathLike) else data
+    if not isinstance(content, Path) and not isinstance(content, pd.DataFrame):
         raise InputError(f"give a file's name or a DataFrame, not a {type(data).__name__}.")
     if not isinstance(columns, Mapping | None):
         raise InputError('give columns as a dict, such as {"force": "Load [kN]"}.')
     if not isinstance(test, Integral | None):
         raise InputError(f"test is {test!r}. Give its number, counted from 1.")
     choices = {role: _choice(role, given) for role, given in (columns or {}).items()}
-    content = data if isinstance(data, pd.DataFrame) else Path(data)
     return Source(content, choices, None if sheet is None else str(sheet), test)
 
 

@@ -6,9 +6,9 @@ from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
-import pandas as pd
 
 from calibrate.errors import InputError
+from calibrate.runtime import pandas as pd
 from calibrate.runtime.arrays import BoolArray, FloatArray, IntArray
 from calibrate.runtime.notes import Note
 from calibrate.tables.columns import Columns
@@ -77,7 +77,9 @@ def _starts(
     table: Table, columns: Columns, rows: IntArray, axes: tuple[int, int], labels: np.ndarray | None
 ) -> list[int]:
     """The places in `rows` where a test begins."""
-    x, y = (pd.Series(table.values[i][rows]).ffill().bfill().to_numpy() for i in axes)
+    x, y = (table.values[i][rows] for i in axes)
+    if np.isnan(x).any():  # `rows` are those with a y
+        x = pd.Series(x).ffill().bfill().to_numpy()
     peak, steps = np.abs(y).max(), np.abs(np.diff(x))
     reach = np.maximum.accumulate(x) - np.minimum.accumulate(x)
     at_rest = ((np.abs(y) < _AT_REST * peak) | (np.abs(y - y[0]) < _AT_REST * peak))[1:]

@@ -1,5 +1,7 @@
 """The numbers of a file's table, with the line that each came from."""
 
+from __future__ import annotations
+
 import io
 import re
 from collections.abc import Sequence
@@ -7,12 +9,12 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 
 from calibrate.errors import InputError
+from calibrate.runtime import pandas as pd
 from calibrate.runtime.arrays import BoolArray, FloatArray, IntArray
 from calibrate.runtime.notes import Note
-from calibrate.tables.cells import chunks_of, numbers_of
+from calibrate.tables.cells import chunks_of, numbers_of, plain_numbers
 from calibrate.tables.headers import Header, split_cells
 from calibrate.tables.layout import Layout, find_layout
 from calibrate.tables.units import parse_unit, split_unit
@@ -69,7 +71,7 @@ class Table:
         chunks = chunks_of(io.BytesIO(self.body), self.layout, _CHUNK, _is_paired(self.body))
         return pd.concat([chunk[column] for chunk in chunks], ignore_index=True)
 
-    def rows_between(self, start: int, stop: int) -> "Table":
+    def rows_between(self, start: int, stop: int) -> Table:
         return replace(
             self,
             layout=replace(self.layout, first_line=self.layout.first_line + start),
@@ -129,6 +131,9 @@ def parse_table(text: bytes, skipped: int = 0) -> Table:
     count = body.count(b"\n")
     if count > MAX_ROWS:
         raise InputError(f"the file has {count:,} rows and the limit is {MAX_ROWS:,}. Thin it.")
+    if (plain := plain_numbers(body, layout)) is not None:
+        no_words = dict(enumerate(np.zeros(plain.shape, dtype=bool)))
+        return Table(layout, dict(enumerate(plain)), no_words, body, top=layout.preamble)
     numeric = [i for i, header in enumerate(layout.headers) if header.numeric]
     parts: dict[int, list[tuple[FloatArray, BoolArray]]] = {i: [] for i in numeric}
     for chunk in chunks_of(io.BytesIO(body), layout, _CHUNK, _is_paired(body)):

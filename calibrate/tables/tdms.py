@@ -1,13 +1,15 @@
 """The groups of a LabVIEW TDMS file, as text."""
 
+from __future__ import annotations
+
 import struct
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from calibrate.errors import InputError
+from calibrate.runtime import pandas as pd
 from calibrate.tables.frames import check_cells, frame_as_text
 
 _DAMAGED = (ValueError, KeyError, IndexError, EOFError, OverflowError, MemoryError, struct.error)
