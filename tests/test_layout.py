@@ -4,6 +4,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from simulated import smooth_file
 
 import calibrate
 from calibrate.export.formats import SOLVERS
@@ -76,3 +77,16 @@ SLOW = {"numba", "scipy", "pandas", "matplotlib", "statsmodels", "jinja2", "rich
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_a_card_loads_no_slow_library(solver):
     assert not SLOW & loaded_by("export", "SN490B", "--format", solver)
+
+
+def test_inspect_of_plain_numbers_loads_no_slow_library(tmp_path):
+    assert not SLOW & loaded_by("inspect", smooth_file(tmp_path / "a.csv", 0.02, -0.02))
+
+
+def test_a_run_loads_only_what_it_uses_and_draws_the_same_on_any_cores(campaign, tmp_path):
+    smooth = smooth_file(tmp_path / "a.csv", 0.02, -0.02)
+    alone, helped = (loaded_by("run", smooth, "--out", tmp_path / n, "--jobs", n) for n in "12")
+    assert not {"pandas", "statsmodels", "scipy.stats", "rich"} & (alone | helped)
+    assert "matplotlib" in alone - helped
+    assert len({(tmp_path / n / "report.html").read_bytes() for n in "12"}) == 1
+    assert "statsmodels" not in loaded_by("run", campaign, "--out", tmp_path / "notched")

@@ -1,6 +1,11 @@
 """The commands that work on a campaign."""
 
+import gc
 import glob
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
 from pathlib import Path
 from typing import Annotated
 
@@ -28,13 +33,29 @@ def _expanded(paths: list[Path]) -> list[Path]:
     ]
 
 
+@contextmanager
+def _drawing_aside(jobs: int | None) -> Iterator[None]:
+    """Get a second process ready to draw, while this one loads its own libraries and fits."""
+    # A fit never uses BLAS's threads, and as they start they would keep the other core busy.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    from calibrate.runtime.helper import helped
+
+    with helped("calibrate.report.outputs:rehearse", jobs):
+        gc.disable()  # modules are no garbage, and searching them takes a tenth of their loading
+        import_module("calibrate.api.campaign")
+        gc.freeze()
+        gc.enable()
+        yield
+
+
 def _show(result: "calibrate.Result", out: Path) -> None:
     print(f"{result}\n\nThe results are in {out}. Start with {out / 'report.html'}.")
 
 
 def demo(out: Out = Path("results/demo"), seed: Seed = 0, jobs: Jobs = None) -> None:
     """Calibrate the bundled campaign, whose coupons are simulated."""
-    _show(calibrate.load(calibrate.demo_campaign()).fit(seed=seed, jobs=jobs, out=out), out)
+    with _drawing_aside(jobs):
+        _show(calibrate.load(calibrate.demo_campaign()).fit(seed=seed, jobs=jobs, out=out), out)
 
 
 @reads(COUPON)
@@ -51,15 +72,16 @@ def run(
     reading: Reading,
 ) -> None:
     """Fit hardening and fracture constants, and write tables, cards and a report."""
-    result = calibrate.load(*_expanded(sources), **reading).fit(
-        seed=seed,
-        jobs=jobs,
-        law=law,
-        backstresses=backstresses,
-        model=model,
-        hardening=hardening,
-        out=out,
-    )
+    with _drawing_aside(jobs):
+        result = calibrate.load(*_expanded(sources), **reading).fit(
+            seed=seed,
+            jobs=jobs,
+            law=law,
+            backstresses=backstresses,
+            model=model,
+            hardening=hardening,
+            out=out,
+        )
     _show(result, out)
 
 

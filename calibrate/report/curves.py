@@ -1,15 +1,13 @@
 """Plots of coupons' curves and of hardening laws."""
 
 from collections.abc import Sequence
-from itertools import pairwise
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from calibrate.campaign.parameters import ParameterFile
 from calibrate.campaign.result import CouponResult, CurveData
-from calibrate.plasticity.law import pack
-from calibrate.plasticity.uniaxial import uniaxial
+from calibrate.report.responses import Responses, responses_of
 from calibrate.report.style import (
     BLUE,
     GREY,
@@ -107,23 +105,14 @@ def coupons_plot(coupons: Sequence[CouponResult]) -> Plot:
     return figure
 
 
-def law_plot(parameters: ParameterFile) -> Plot:
+def law_plot(parameters: ParameterFile, responses: Responses | None = None) -> Plot:
     """The uniaxial response of the constants: monotonic, and under growing cycles."""
-    corners = [0.0, 0.01, -0.01, 0.02, -0.02, 0.04, -0.04, 0.04]
-    paths = {
-        "Monotonic": np.append(0, np.geomspace(1e-4, 0.5, 200)),
-        "Growing cycles": np.concatenate([np.linspace(a, b, 120) for a, b in pairwise(corners)]),
-    }
+    responses = responses or responses_of(parameters)
     figure, all_axes = panels(2, size=(4.6, 3.4))
-    styles = [
-        ("Base metal", parameters.law(), BLUE, "-"),
-        ("Gas-cut layer", parameters.layer_law(), ORANGE, "--"),
-    ]
-    for axes, (title, strain) in zip(all_axes, paths.items(), strict=True):
-        for name, law, colour, dashes in styles:
-            if law:
-                stress = uniaxial(pack(law), strain)[0][0]
-                axes.plot(100 * strain, stress, color=colour, linestyle=dashes, label=name)
-        label(axes, *_axis_names("true"), f"{shortened(parameters.material, 24)}: {title.lower()}")
+    styles = [("Base metal", BLUE, "-"), ("Gas-cut layer", ORANGE, "--")]
+    for axes, (title, (strain, stresses)) in zip(all_axes, responses.items(), strict=True):
+        for stress, (name, colour, dashes) in zip(stresses, styles, strict=False):
+            axes.plot(100 * strain, stress, color=colour, linestyle=dashes, label=name)
+        label(axes, *_axis_names("true"), f"{shortened(parameters.material, 24)}: {title}")
     legend_below(figure)
     return figure

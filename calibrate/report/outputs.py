@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
 from pydantic import BaseModel
@@ -13,9 +14,11 @@ from calibrate.campaign.result import ResultData
 from calibrate.errors import InputError
 from calibrate.export.formats import FORMATS, SOLVERS, card_of
 from calibrate.export.tables import as_csv, coupon_rows
+from calibrate.report.responses import responses_of
 from calibrate.runtime.cache import key_of
 from calibrate.runtime.files import refuse_overwriting, safe_name
 from calibrate.runtime.folder import Digests, Folder, digest_of
+from calibrate.runtime.helper import shared
 from calibrate.runtime.work import Work
 
 if TYPE_CHECKING:
@@ -33,28 +36,40 @@ class _Listing(BaseModel):
     files: Digests
 
 
-def plots_of(result: ResultData) -> dict[str, Callable[[], "Plot"]]:
-    """What can be drawn, by name. matplotlib is loaded only here, since that takes a while."""
-    from calibrate.report import analyses, cracks, curves
+def _plot(function: str, *data: object) -> "Plot":
+    """Plots go by name, so that only the process that draws them loads matplotlib."""
+    return resolve_name(f"calibrate.report.{function}")(*data)
 
-    plots: dict[str, Callable[[], Plot]] = {"law": partial(curves.law_plot, result.parameters)}
+
+def _png(draw: Callable[[], "Plot"]) -> bytes:
+    return draw().png()
+
+
+def plots_of(result: ResultData) -> dict[str, Callable[..., "Plot"]]:
+    """What can be drawn, by name."""
+    plots: dict[str, tuple[str, object]] = {"law": ("curves:law_plot", result.parameters)}
     if result.groups:
-        plots["crack_probability"] = partial(cracks.probability_plot, result)
-        plots["predicted_against_observed"] = partial(cracks.parity_plot, result)
-        plots["damage"] = partial(cracks.damage_plot, result)
+        plots["crack_probability"] = "cracks:probability_plot", result
+        plots["predicted_against_observed"] = "cracks:parity_plot", result
+        plots["damage"] = "cracks:damage_plot", result
     if result.hardness:
-        plots["hardness"] = partial(analyses.hardness_plot, result.hardness)
-    return plots | {
-        f"coupon {c.name}": partial(curves.coupon_plot, c) for c in result.coupons if c.measured
-    }
+        plots["hardness"] = "analyses:hardness_plot", result.hardness
+    plots |= {f"coupon {c.name}": ("curves:coupon_plot", c) for c in result.coupons if c.measured}
+    return {name: partial(_plot, *call) for name, call in plots.items()}
 
 
 def pictures_of(result: ResultData, work: Work) -> dict[str, bytes]:
     plots, pictures = plots_of(result), {}
-    for name, draw in plots.items():
-        pictures[name] = draw().png()
+    plots["law"] = partial(plots["law"], responses_of(result.parameters))
+    for name, png in shared({name: partial(_png, draw) for name, draw in plots.items()}):
+        pictures[name] = png
         work.report("Drawing the plots", len(pictures) / len(plots))
-    return pictures
+    return {name: pictures[name] for name in plots}
+
+
+def rehearse() -> None:
+    """Load all that drawing needs, down to the fonts."""
+    _png(partial(_plot, "curves:coupons_plot", []))
 
 
 def check_inputs(folder: Path, inputs: Iterable[Path]) -> None:

@@ -45,7 +45,7 @@ def threads(count: int) -> Iterator[Executor]:
         pool.shutdown(wait=patient, cancel_futures=True)
 
 
-def _answer(future: Future[Answer]) -> Answer:
+def answer_of(future: Future[Answer]) -> Answer:
     while wait([future], POLL).not_done:
         pass
     return future.result()
@@ -71,7 +71,7 @@ class Work:
         if stage:
             self.report(stage, 0.0)
         futures = [self.pool.submit(task, item) for item in items] if self.pool else []
-        for answer in map(_answer, futures) if self.pool else map(task, items):
+        for answer in map(answer_of, futures) if self.pool else map(task, items):
             answers.append(answer)
             if stage:
                 self.report(stage, len(answers) / len(items))
