@@ -12,6 +12,7 @@ from calibrate.campaign.documents import read_json, validated
 from calibrate.campaign.result import ResultData
 from calibrate.errors import InputError, located, suggestion
 from calibrate.export.tables import Rows, coupon_rows, crack_rows
+from calibrate.report.html import report_html
 from calibrate.report.outputs import RESULT_FILE, pictures_of, plots_of, save_result
 from calibrate.runtime import pandas as pd
 from calibrate.runtime.files import write_atomically
@@ -80,8 +81,6 @@ class Result(Shown):
 
     def report(self, path: PathLike) -> None:
         """Write the HTML report alone."""
-        from calibrate.report.html import report_html
-
         write_atomically(
             Path(path), report_html(self._data, pictures_of(self._data, Work())).encode()
         )

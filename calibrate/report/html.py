@@ -2,27 +2,34 @@
 
 import base64
 from collections.abc import Mapping
+from functools import cache
 from importlib.resources import files
-
-from jinja2 import Environment, StrictUndefined
+from typing import TYPE_CHECKING
 
 from calibrate.campaign.result import ResultData
 from calibrate.export.tables import cell_text, crack_rows
 from calibrate.fracture.models import MODELS
 
+if TYPE_CHECKING:
+    from jinja2 import Template
 
-def report_html(result: ResultData, pictures: Mapping[str, bytes]) -> str:
-    """`pictures` holds the PNG of each plot, by name."""
+
+@cache
+def template() -> "Template":
+    from jinja2 import Environment, StrictUndefined
+
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     environment.filters["figures"] = cell_text
     environment.filters["fixed"] = lambda value, form: "" if value is None else format(value, form)
-    template = environment.from_string(
-        files(__package__).joinpath("report.html.j2").read_text("utf-8")
-    )
+    return environment.from_string(files(__package__).joinpath("report.html.j2").read_text("utf-8"))
+
+
+def report_html(result: ResultData, pictures: Mapping[str, bytes]) -> str:
+    """`pictures` holds the PNG of each plot, by name."""
     parameters = result.parameters
-    return template.render(
+    return template().render(
         result=result,
         parameters=parameters,
         rows=parameters.rows(),

@@ -14,6 +14,7 @@ from calibrate.campaign.result import ResultData
 from calibrate.errors import InputError
 from calibrate.export.formats import FORMATS, SOLVERS, card_of
 from calibrate.export.tables import as_csv, coupon_rows
+from calibrate.report.html import report_html, template
 from calibrate.report.responses import responses_of
 from calibrate.runtime.cache import key_of
 from calibrate.runtime.files import refuse_overwriting, safe_name
@@ -68,7 +69,8 @@ def pictures_of(result: ResultData, work: Work) -> dict[str, bytes]:
 
 
 def rehearse() -> None:
-    """Load all that drawing needs, down to the fonts."""
+    """Load all that the plots and the report need, down to the fonts."""
+    template()
     _png(partial(_plot, "curves:coupons_plot", []))
 
 
@@ -89,8 +91,6 @@ def save_result(
     earlier = listed | folder.written(_JOB)
     if key == earlier_key and folder.holds(earlier):
         return
-    from calibrate.report.html import report_html
-
     card, pictures = card_of(result.parameters), pictures_of(result, work)
     files = {file_name: FORMATS[name].write(card) for name, file_name in _TABLES.items()}
     files[_COUPONS] = as_csv(coupon_rows(result))
@@ -100,7 +100,8 @@ def save_result(
     for name, png in pictures.items():
         place = "plots/coupons" if name.startswith("coupon ") else "plots"
         files[f"{place}/{safe_name(name.removeprefix('coupon '))}.png"] = png
-    files["report.html"] = report_html(result, pictures).encode()
+    for name, text in shared({"report.html": partial(report_html, result, pictures)}):
+        files[name] = text.encode()
     digests = {name: digest_of(content) for name, content in files.items()}
     files[RESULT_FILE] = json.dumps(data | {"key": key, "files": digests}, allow_nan=False).encode()
     refuse_overwriting(folder.path, files, inputs)
