@@ -24,9 +24,9 @@ from threadpoolctl import threadpool_limits
 from benchmarks import calculix
 from benchmarks.measure import shared
 from calibrate.plasticity.law import Law
+from calibrate.solver.simulation import Simulation
 from calibrate.specimens.meshing import mesh_of
 from calibrate.specimens.shapes import NotchedPlate, NotchedRound
-from calibrate.specimens.simulation import Simulation
 
 STEEL = Law(205000, 0.3, 350, 300, 6)
 LAWS = [STEEL, replace(STEEL, sigma0=1163)]

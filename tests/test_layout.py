@@ -15,6 +15,7 @@ LAYERS = [
     "tables",
     "coupons",
     "plasticity",
+    "solver",
     "specimens",
     "hardening",
     "fracture",

@@ -11,6 +11,8 @@ from calibrate.plasticity.law import Law
 from calibrate.runtime.advice import advise
 from calibrate.runtime.arrays import FloatArray
 from calibrate.runtime.notes import Note
+from calibrate.solver.simulation import Simulation
+from calibrate.specimens.meshing import COARSE, mesh_of
 from calibrate.specimens.shapes import Smooth
 from calibrate.tables.units import USUAL_UNITS, factor_to
 

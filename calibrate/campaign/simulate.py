@@ -19,10 +19,10 @@ from calibrate.plasticity.uniaxial import uniaxial
 from calibrate.runtime import pandas as pd
 from calibrate.runtime.arrays import FloatArray
 from calibrate.runtime.work import Work
-from calibrate.specimens.history import History
+from calibrate.solver.history import History
+from calibrate.solver.simulation import Simulation
 from calibrate.specimens.meshing import STANDARD, mesh_of
 from calibrate.specimens.shapes import Smooth
-from calibrate.specimens.simulation import Simulation
 
 
 def simulate_campaign(

@@ -12,11 +12,11 @@ from calibrate.fracture.kinds import kinds_of
 from calibrate.fracture.observation import Observation
 from calibrate.plasticity.law import Law
 from calibrate.runtime.cache import Cache, key_of
-from calibrate.specimens.history import History
-from calibrate.specimens.mesh import Mesh
+from calibrate.solver.history import History
+from calibrate.solver.mesh import Mesh
+from calibrate.solver.simulation import Simulation
 from calibrate.specimens.meshing import COARSE, STANDARD, mesh_of
 from calibrate.specimens.shapes import NotchedRound
-from calibrate.specimens.simulation import Simulation
 
 # Cyclic damage needs smaller steps than force does. A plate cannot afford them as small.
 BAR_REFINEMENT, PLATE_REFINEMENT = 2.0, 1.4

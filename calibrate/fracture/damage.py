@@ -9,8 +9,8 @@ from calibrate.fracture.flow import Flow, flow_of
 from calibrate.fracture.models import Model, Values
 from calibrate.fracture.probes import Probes, probes_of
 from calibrate.runtime.arrays import BoolArray, FloatArray
-from calibrate.specimens.history import History
-from calibrate.specimens.mesh import Mesh
+from calibrate.solver.history import History
+from calibrate.solver.mesh import Mesh
 
 LAYER_C = "layer_C"  # the name of the gas-cut layer's C among a model's values
 

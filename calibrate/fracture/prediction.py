@@ -11,8 +11,8 @@ from calibrate.fracture.flow import Flow, mean_state
 from calibrate.fracture.intervals import Doubt
 from calibrate.fracture.models import Model, Values
 from calibrate.runtime.arrays import FloatArray
-from calibrate.specimens.history import History
-from calibrate.specimens.mesh import Mesh
+from calibrate.solver.history import History
+from calibrate.solver.mesh import Mesh
 
 # Of ln M. A range any wider says only that the crack cannot be predicted, so it is left open.
 _WIDEST = 1.0

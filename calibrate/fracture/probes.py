@@ -6,7 +6,7 @@ import numpy as np
 
 from calibrate.errors import InputError
 from calibrate.runtime.arrays import FloatArray, IntArray
-from calibrate.specimens.mesh import Mesh
+from calibrate.solver.mesh import Mesh
 
 
 @dataclass(frozen=True)

@@ -12,10 +12,10 @@ from calibrate.errors import located
 from calibrate.plasticity.law import Law, pack
 from calibrate.plasticity.uniaxial import uniaxial
 from calibrate.runtime.arrays import FloatArray
-from calibrate.specimens.history import History
+from calibrate.solver.history import History
+from calibrate.solver.simulation import Simulation
 from calibrate.specimens.meshing import STANDARD, mesh_of
 from calibrate.specimens.shapes import Notched
-from calibrate.specimens.simulation import Simulation
 
 
 @dataclass(frozen=True, eq=False)

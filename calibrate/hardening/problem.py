@@ -10,8 +10,8 @@ from calibrate.hardening.space import Space
 from calibrate.plasticity.law import Law
 from calibrate.runtime.arrays import FloatArray
 from calibrate.runtime.work import Work
+from calibrate.solver.simulation import Simulation
 from calibrate.specimens.meshing import COARSE
-from calibrate.specimens.simulation import Simulation
 
 # The loads at each row of one coupon, for each of several laws.
 Model = Callable[[Sequence[Law]], FloatArray]

@@ -16,9 +16,9 @@ from calibrate.fracture.prediction import crossing
 from calibrate.members.cycles import plastic_travel
 from calibrate.plasticity.law import Law
 from calibrate.runtime.arrays import FloatArray
-from calibrate.specimens.history import History
-from calibrate.specimens.mesh import Mesh
-from calibrate.specimens.simulation import Simulation
+from calibrate.solver.history import History
+from calibrate.solver.mesh import Mesh
+from calibrate.solver.simulation import Simulation
 
 NECK_DROP = 0.05  # of the largest tensile force
 _LOCALISED = 2.0  # the flow of the busiest cross-section over the mean

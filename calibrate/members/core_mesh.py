@@ -9,7 +9,7 @@ import numpy as np
 from calibrate.errors import InputError
 from calibrate.members.limits import lengths, within
 from calibrate.runtime.arrays import FloatArray
-from calibrate.specimens.mesh import Mesh
+from calibrate.solver.mesh import Mesh
 from calibrate.specimens.meshing import extrude
 from calibrate.specimens.section import Section, graded
 

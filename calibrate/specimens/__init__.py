@@ -1,1 +1,1 @@
-"""Shapes, meshes and the finite-element solver: a displacement path in, histories out."""
+"""The shapes of specimens, and their meshes."""

@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from calibrate.runtime.arrays import FloatArray
-from calibrate.specimens.mesh import Mesh, build_mesh
+from calibrate.solver.mesh import Mesh, build_mesh
 from calibrate.specimens.section import Section, graded, section_of
 from calibrate.specimens.shapes import Notched, NotchedRound
 

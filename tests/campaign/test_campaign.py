@@ -11,7 +11,7 @@ from simulated import edit, outputs, smooth_file, snapshot
 
 import calibrate
 from calibrate import InputError
-from calibrate.specimens.simulation import Simulation
+from calibrate.solver.simulation import Simulation
 
 
 @pytest.fixture

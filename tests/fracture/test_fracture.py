@@ -22,9 +22,9 @@ from calibrate.fracture.observation import observe
 from calibrate.fracture.probes import probes_of
 from calibrate.fracture.shared_error import log_likelihoods
 from calibrate.runtime.work import Work
+from calibrate.solver.simulation import Simulation
 from calibrate.specimens.meshing import mesh_of
 from calibrate.specimens.shapes import NotchedRound
-from calibrate.specimens.simulation import Simulation
 
 BAR = NotchedRound(25, 12, 6, 2)
 

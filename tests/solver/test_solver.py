@@ -13,12 +13,12 @@ from calibrate.fracture.case import BAR_REFINEMENT
 from calibrate.fracture.damage import SpecimenDamage
 from calibrate.fracture.models import MODELS
 from calibrate.plasticity.law import Law
-from calibrate.specimens.banded import check_integers
-from calibrate.specimens.mesh import build_mesh
+from calibrate.solver.banded import check_integers
+from calibrate.solver.mesh import build_mesh
+from calibrate.solver.simulation import Simulation
 from calibrate.specimens.meshing import extrude, mesh_of
 from calibrate.specimens.section import Section
 from calibrate.specimens.shapes import GroovedPlate, NotchedPlate, NotchedRound
-from calibrate.specimens.simulation import Simulation
 
 LAW = published("SN490B").law()
 BAR = NotchedRound(25, 12, 6, 2)

@@ -13,8 +13,8 @@ from calibrate.plasticity import deviator
 from calibrate.plasticity.update import STATE, radial_return
 from calibrate.runtime.arrays import FloatArray, Struct, StructArray
 from calibrate.runtime.kernel import inlined, kernel
-from calibrate.specimens import tensors as t
-from calibrate.specimens.mesh import Mesh
+from calibrate.solver import tensors as t
+from calibrate.solver.mesh import Mesh
 
 # What the latest trial displacement gave at a Gauss point, in the fixed axes unless noted.
 POINT = np.dtype(

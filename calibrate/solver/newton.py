@@ -6,10 +6,10 @@ import numpy as np
 
 from calibrate.runtime.arrays import FloatArray, IntArray, StructArray
 from calibrate.runtime.kernel import kernel
-from calibrate.specimens.banded import factorise, substitute
-from calibrate.specimens.elements import Body, Scratch, internal_forces
-from calibrate.specimens.mesh import Mesh
-from calibrate.specimens.stiffness import assemble
+from calibrate.solver.banded import factorise, substitute
+from calibrate.solver.elements import Body, Scratch, internal_forces
+from calibrate.solver.mesh import Mesh
+from calibrate.solver.stiffness import assemble
 
 MAX_ITERATIONS = 25
 _MAX_SEARCHES = 6

@@ -4,9 +4,9 @@ import numpy as np
 
 from calibrate.runtime.arrays import FloatArray, Struct, StructArray
 from calibrate.runtime.kernel import inlined, kernel
-from calibrate.specimens import tensors as t
-from calibrate.specimens.elements import Scratch, traction
-from calibrate.specimens.mesh import Mesh
+from calibrate.solver import tensors as t
+from calibrate.solver.elements import Scratch, traction
+from calibrate.solver.mesh import Mesh
 
 
 @inlined

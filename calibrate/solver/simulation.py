@@ -10,10 +10,10 @@ from calibrate.errors import SolverError
 from calibrate.plasticity.law import Law, pack
 from calibrate.runtime.arrays import FloatArray
 from calibrate.runtime.work import check_stop
-from calibrate.specimens.elements import cell_averages, new_scratch, virgin_body
-from calibrate.specimens.history import History
-from calibrate.specimens.mesh import Mesh
-from calibrate.specimens.newton import equilibrate
+from calibrate.solver.elements import cell_averages, new_scratch, virgin_body
+from calibrate.solver.history import History
+from calibrate.solver.mesh import Mesh
+from calibrate.solver.newton import equilibrate
 
 _MAX_FLOW = 0.035  # plastic strain in a step
 _MAX_BEND = 0.025  # departure of the force from a straight line in a step, over the largest force

@@ -1,0 +1,1 @@
+"""Finite elements for any mesh: a displacement path in, histories out."""
