@@ -24,7 +24,7 @@ from calibrate.hardening.uncertainty import assess_uncertainty
 from calibrate.plasticity.law import pack
 from calibrate.plasticity.uniaxial import uniaxial
 from calibrate.runtime.work import Work, workers
-from calibrate.specimens.meshing import COARSE
+from calibrate.specimens.shape import COARSE
 from calibrate.specimens.shapes import GroovedPlate, NotchedRound
 
 LAW = published("SN490B").law()

@@ -5,6 +5,8 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -29,20 +31,24 @@ def shared(*parts):
     return path
 
 
+def _memory(parent):
+    """Resident bytes of a process and its children. Libraries that they share count for each."""
+    return sum(each.memory_info().rss for each in (parent, *parent.children(recursive=True)))
+
+
 def process(*command, **options):
-    """Wall time, and the peak resident memory as sampled every 10 ms."""
+    """Wall time, and the peak memory as sampled every 50 ms."""
     with tempfile.TemporaryFile("w+") as log:
         start, peak = time.perf_counter(), 0
-        child = psutil.Popen(
+        child = subprocess.Popen(
             list(map(str, command)), stdout=log, stderr=subprocess.STDOUT, **options
         )
-        while child.poll() is None:
-            try:
-                peak = max(peak, child.memory_info().rss)
-            except psutil.Error:
-                break
-            time.sleep(0.01)
-        status, seconds = child.wait(), time.perf_counter() - start
+        with ThreadPoolExecutor(1) as pool:
+            ended = pool.submit(lambda: (child.wait(), time.perf_counter() - start))
+            while not wait([ended], 0.05).done:
+                with suppress(psutil.Error):
+                    peak = max(peak, _memory(psutil.Process(child.pid)))
+        status, seconds = ended.result()
         log.seek(0)
         output = log.read()
     if status:
@@ -50,5 +56,7 @@ def process(*command, **options):
     return Cost(seconds, peak / 1e6, output)
 
 
-def command(*arguments, **options):
-    return process(sys.executable, "-m", "calibrate", *arguments, **options)
+def command(*arguments, env=os.environ, **options):
+    """Python may keep its bytecode, as an installed package has it."""
+    env = {name: value for name, value in env.items() if name != "PYTHONDONTWRITEBYTECODE"}
+    return process(sys.executable, "-m", "calibrate", *arguments, env=env, **options)

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from calibrate.api.inspection import Inspection, inspect
     from calibrate.api.parameters import Parameters, load_parameters
     from calibrate.api.result import Result, load_result
+    from calibrate.api.shapes import Shapes, shapes
 
 __all__ = [
     "Assessment",
@@ -34,6 +35,7 @@ __all__ = [
     "Inspection",
     "Parameters",
     "Result",
+    "Shapes",
     "SolverError",
     "Tables",
     "__version__",
@@ -48,9 +50,10 @@ __all__ = [
     "load_parameters",
     "load_result",
     "member",
+    "shapes",
 ]
 
-_MODULES = ("parameters", "inspection", "result", "campaign", "analyses", "batch")
+_MODULES = ("parameters", "inspection", "shapes", "result", "campaign", "analyses", "batch")
 
 
 def __getattr__(name: str) -> Any:

@@ -5,17 +5,12 @@ import json
 import re
 from typing import Any
 
-from calibrate import InputError
+from calibrate import InputError, shapes
 from calibrate.app.fields import Form, number, numbers, update
 from calibrate.app.reading import TRAVERSE_AXES, save_columns, save_reading
 from calibrate.app.workspace import Draft, find_coupon, unused_name
 
-SHAPES = {
-    "smooth": ("gauge_length", "diameter", "width", "thickness"),
-    "notched-round": ("gauge_length", "diameter", "notch_diameter", "notch_radius"),
-    "notched-plate": ("gauge_length", "width", "thickness", "ligament", "notch_radius"),
-    "grooved-plate": ("gauge_length", "width", "thickness", "ligament", "notch_radius"),
-}
+SHAPES = shapes()
 
 
 def stamp(*tables: Any) -> str:
@@ -61,6 +56,11 @@ def save_settings(draft: Draft, form: Form) -> None:
         draft["gas_cut"] = edge | {"match": form.get("match", "sigma0")}
 
 
+def sketch(form: Form) -> str:
+    shape = form.get("shape", "")
+    return SHAPES.sketch(shape, **numbers(form, *SHAPES.dimensions.get(shape, ())))
+
+
 def add_protocol_coupon(draft: Draft) -> str:
     draft["coupons"].append({"name": unused_name(draft, "coupon"), "protocol": [1.0]})
     return str(draft["coupons"][-1]["name"])
@@ -96,9 +96,9 @@ def save_coupon(draft: Draft, name: str, form: Form) -> str:
 
 def _save_specimen(draft: Draft, entry: Draft, form: Form) -> None:
     shape = form.get("shape", "")
-    if shape not in SHAPES:
+    if shape not in SHAPES.dimensions:
         return
-    specimen = {"shape": shape, **numbers(form, *SHAPES[shape])}
+    specimen = {"shape": shape, **numbers(form, *SHAPES.dimensions[shape])}
     sharing = {each.get("specimen") for each in draft["coupons"] if each is not entry}
     name = form.get("specimen", "").strip()[:100]
     if not name:

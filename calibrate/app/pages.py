@@ -74,6 +74,7 @@ class Pages:
             "/result": self.result,
             "/status": lambda request: JSONResponse(self.job.status),
             "/plot": self.plot,
+            "/sketch": self.sketch,
             "/hardness.png": self.hardness,
             "/report.html": self.report,
             "/card": self.card,
@@ -167,6 +168,12 @@ class Pages:
             stamp=forms.coupon_stamp(draft, entry),
             forms=forms,
         )
+
+    def sketch(self, request: Request) -> Response:
+        try:
+            return JSONResponse({"svg": forms.sketch(dict(request.query_params))})
+        except InputError as error:
+            return JSONResponse({"error": str(error)})
 
     def _result(self) -> "calibrate.Result":
         result = self.workspace.result()

@@ -11,9 +11,8 @@ from calibrate.plasticity.law import Law
 from calibrate.runtime.advice import advise
 from calibrate.runtime.arrays import FloatArray
 from calibrate.runtime.notes import Note
-from calibrate.solver.simulation import Simulation
-from calibrate.specimens.meshing import COARSE, mesh_of
-from calibrate.specimens.shapes import Smooth
+from calibrate.specimens.shape import mesh_of
+from calibrate.specimens.smooth import Smooth
 from calibrate.tables.units import USUAL_UNITS, factor_to
 
 _STRESSES = (100.0, 5000.0)  # MPa: what the largest nominal stress of a steel coupon can be
@@ -28,12 +27,11 @@ def check_coupon(coupon: Coupon) -> list[Note]:
         cleaned, shape = coupon.cleaned, coupon.shape
         if isinstance(shape, Smooth):
             return check_smooth(cleaned, coupon.modulus)
-        from calibrate.specimens.meshing import COARSE, mesh_of
-        from calibrate.specimens.simulation import Simulation  # which `inspect` is spared
+        from calibrate.solver.simulation import Simulation  # which `inspect` is spared
 
         _check_size(cleaned, shape.area, shape.gauge_length)
         elastic = Law(coupon.modulus, 0.3, sigma0=300.0, Q=0.0, b=0.0)
-        expected = Simulation(mesh_of(shape, COARSE), [elastic]).stiffness
+        expected = Simulation(mesh_of(shape), [elastic]).stiffness
         return _check_stiffness(cleaned, expected, "stiffness", "N/mm", "its simulation gives")
 
 

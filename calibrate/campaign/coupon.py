@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import MISSING, dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -15,14 +15,15 @@ from calibrate.coupons.crack import Crack, detect_crack, stops_in_tension
 from calibrate.coupons.curve import MIN_ROWS, Curve
 from calibrate.coupons.ending import UNDER_LOAD, find_neck
 from calibrate.coupons.loading import Loading, from_protocol
-from calibrate.coupons.pairing import force_curve, stress_curve
+from calibrate.coupons.pairing import force_curve, pulled_curve, stress_curve
 from calibrate.coupons.record import Record
 from calibrate.coupons.thinning import thin
 from calibrate.errors import InputError, located
 from calibrate.fracture.observation import Observation, check_crack, observe
 from calibrate.runtime.advice import advise, speaking, voice
 from calibrate.runtime.notes import Note
-from calibrate.specimens.shapes import SHAPES, Shape, Smooth
+from calibrate.specimens.shapes import SHAPES, Shape
+from calibrate.specimens.smooth import Smooth
 
 if TYPE_CHECKING:
     from calibrate.hardening.misfit import Target
@@ -73,6 +74,14 @@ class Coupon:
         wanted = self.entry.use is None or "fracture" in self.entry.use
         return wanted and not isinstance(self.shape, Smooth)
 
+    @property
+    def reads_strain(self) -> bool:
+        """Whether a tensile coupon's elongation comes from the file's strain, or its force from stress."""
+        if isinstance(self.shape, Smooth) or not self.shape.is_parallel or self.record is None:
+            return False
+        roles = self.record.channels.keys()
+        return "strain" in roles if "force" in roles else bool(roles & {"stress", "true_stress"})
+
     @contextmanager
     def located(self) -> Iterator[None]:
         place = f"coupon '{self.name}'" + (f": {self.record.place}" if self.record else "")
@@ -84,6 +93,8 @@ class Coupon:
         assert self.record is not None
         if isinstance(self.shape, Smooth):
             logged = stress_curve(self.record, self.shape.area, self.shape.gauge_length)
+        elif self.reads_strain:
+            logged = pulled_curve(self.record, self.shape.area, self.shape.gauge_length)
         else:
             logged = force_curve(self.record)
         return clean(logged, self.entry.clean, self.modulus)
@@ -273,15 +284,15 @@ def shape_of(specimen: Specimen, entry: CouponEntry, record: Record | None) -> S
     kind = SHAPES[specimen.shape]
     given = specimen.model_dump(exclude_none=True, exclude={"shape"})
     given |= entry.dimensions.model_dump(exclude_none=True)
-    names = [field.name for field in fields(kind)]
     if kind is Smooth and record:
         section = given.keys() - {"gauge_length"}
         given = {
             k: v for k, v in record.dimensions.items() if k == "gauge_length" or not section
         } | given
-    if foreign := given.keys() - set(names):
-        raise InputError(f"a {specimen.shape} has no {min(foreign)}. It takes {', '.join(names)}.")
-    missing = [f.name for f in fields(kind) if f.default is MISSING and f.name not in given]
+    kind.check_names(specimen.shape, given)
+    missing = [
+        name for name, required in kind.dimensions().items() if required and name not in given
+    ]
     if missing:
         raise InputError(f"a {specimen.shape} needs {', '.join(missing)}, in mm.")
     return kind(**given)

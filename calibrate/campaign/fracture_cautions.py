@@ -5,9 +5,8 @@ from collections.abc import Iterator, Sequence
 
 from calibrate.campaign.cautions import Caution, caution
 from calibrate.campaign.result import GroupResult
-from calibrate.fracture.damage import LAYER_C
 from calibrate.fracture.fit import FractureFit
-from calibrate.fracture.models import LEAST_SAFE_BETA, SPREADS, Values
+from calibrate.fracture.models import LAYER_C, LEAST_SAFE_BETA, SPREADS, Values
 from calibrate.fracture.outliers import odd_coupons, odd_kinds
 
 MESH_LIMIT = 0.05  # of a predicted crack's travel

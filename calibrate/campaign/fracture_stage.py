@@ -19,16 +19,16 @@ from calibrate.campaign.result import CouponResult, GroupResult
 from calibrate.campaign.summaries import group_result
 from calibrate.errors import InputError, located
 from calibrate.fracture.case import Case, Steel, cases_of
-from calibrate.fracture.damage import LAYER_C, SpecimenDamage
+from calibrate.fracture.damage import SpecimenDamage
 from calibrate.fracture.evidence import base_weights
 from calibrate.fracture.fit import STAGE, FractureFit, fit_fracture
 from calibrate.fracture.intervals import Doubt, add_intervals, add_layer
 from calibrate.fracture.likelihood import Likelihood, probability
-from calibrate.fracture.models import MODELS, SPREADS, Values
+from calibrate.fracture.models import LAYER_C, MODELS, SPREADS, Values
 from calibrate.fracture.observation import Observation
-from calibrate.fracture.prediction import mesh_shift, predict
+from calibrate.fracture.prediction import mesh_shift, predict, run_ahead
 from calibrate.runtime.work import Work
-from calibrate.specimens.shapes import Smooth
+from calibrate.specimens.smooth import Smooth
 
 
 @dataclass
@@ -48,7 +48,7 @@ def check_edges(coupons: Sequence[Coupon], layer: GasCutConstants | None) -> Non
                         "its edge is gas-cut, but there is no hardness data. Add a [gas_cut] table "
                         'with hardness = "traverse.csv", or with yield_stress and depth.'
                     )
-                coupon.shape.notch.check_layer(layer.depth)
+                coupon.shape.check_layer(layer.depth)
 
 
 def steel_of(parameters: ParameterFile) -> Steel:
@@ -94,8 +94,9 @@ def run_fracture(
     cases, likelihood = simulate_cases(campaign, observations, steel, work)
     labels = kind_labels(likelihood, {name: result.specimen for name, result in results.items()})
     work.report(STAGE, 0.0)
-    fit = fit_fracture(likelihood, table.fixed, base_weights(likelihood))
-    add_intervals(fit, work)
+    with work.meanwhile(run_ahead, cases):
+        fit = fit_fracture(likelihood, table.fixed, base_weights(likelihood))
+        add_intervals(fit, work)
     if layer and any(each.gas_cut and each.crack for each in observations):
         add_layer(fit)
         layer = _with_layer_c(layer, fit)

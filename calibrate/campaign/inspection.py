@@ -21,7 +21,7 @@ from calibrate.errors import InputError, located
 from calibrate.plasticity.law import STEEL_MODULUS
 from calibrate.runtime.advice import advise
 from calibrate.runtime.notes import Note
-from calibrate.specimens.shapes import Smooth
+from calibrate.specimens.smooth import Smooth
 from calibrate.tables.source import Source
 from calibrate.tables.table import Table
 

@@ -6,9 +6,10 @@ from dataclasses import asdict
 
 import numpy as np
 
-from calibrate.fracture.kinds import TARGET_TOLERANCE, content_order, same_specimen
+from calibrate.fracture.kinds import content_order
 from calibrate.fracture.likelihood import Likelihood
-from calibrate.fracture.observation import RUN_ON, Observation
+from calibrate.fracture.observation import Observation
+from calibrate.specimens.replicates import RUN_ON, TARGET_TOLERANCE, same_specimen
 
 
 def kind_labels(likelihood: Likelihood, specimens: Mapping[str, str]) -> list[str]:

@@ -16,9 +16,8 @@ from pydantic import (
 from calibrate.campaign.cautions import SERIOUS, Caution, caution, grouped
 from calibrate.campaign.values import Finite, Name, Number, Poisson, Positive, check_modulus, one_of
 from calibrate.errors import InputError
-from calibrate.fracture.damage import LAYER_C
 from calibrate.fracture.hardness import layer_law
-from calibrate.fracture.models import MODELS, SPREADS
+from calibrate.fracture.models import LAYER_C, MODELS, SPREADS
 from calibrate.hardening.space import values_of
 from calibrate.plasticity.law import MAX_BACKSTRESSES, PLAIN, STRAIN_GRID, UPDATED, Law
 

@@ -2,13 +2,20 @@
 
 from typing import Annotated, Any, Final, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    create_model,
+    field_validator,
+    model_validator,
+)
 
 from calibrate.campaign.values import Name, Number, Poisson, Positive, check_modulus, one_of
 from calibrate.coupons.cleaned import CleanSettings
 from calibrate.fracture.models import DISPERSION, MODELS, SCALE, SPREADS
 from calibrate.plasticity.law import MAX_BACKSTRESSES, PLAIN, UPDATED
-from calibrate.specimens.shapes import SHAPES
+from calibrate.specimens.shapes import SHAPES, dimension_names
 from calibrate.tables.source import Data, Source, source_of
 
 MAX_COUPONS = 1000
@@ -91,14 +98,8 @@ class GasCut(_Table):
         return self
 
 
-class Dimensions(_Table):
-    gauge_length: Positive | None = None
-    diameter: Positive | None = None
-    notch_diameter: Positive | None = None
-    notch_radius: Positive | None = None
-    width: Positive | None = None
-    thickness: Positive | None = None
-    ligament: Positive | None = None
+_LENGTHS: dict[str, Any] = dict.fromkeys(dimension_names(), (Positive | None, None))
+Dimensions: Any = create_model("Dimensions", __base__=_Table, **_LENGTHS)
 
 
 class Specimen(Dimensions):

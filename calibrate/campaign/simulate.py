@@ -20,9 +20,11 @@ from calibrate.runtime import pandas as pd
 from calibrate.runtime.arrays import FloatArray
 from calibrate.runtime.work import Work
 from calibrate.solver.history import History
+from calibrate.solver.mesh import Mesh
 from calibrate.solver.simulation import Simulation
-from calibrate.specimens.meshing import STANDARD, mesh_of
-from calibrate.specimens.shapes import Smooth
+from calibrate.solver.sites import sites_of
+from calibrate.specimens.shape import STANDARD, mesh_of
+from calibrate.specimens.smooth import Smooth
 
 
 def simulate_campaign(
@@ -36,15 +38,19 @@ def simulate_campaign(
     return {coupon.name: table for coupon, table in zip(campaign.coupons, tables, strict=True)}
 
 
-def simulate_path(coupon: Coupon, steel: Steel, loading: Loading) -> History:
+def _mesh(coupon: Coupon, steel: Steel) -> Mesh:
     assert not isinstance(coupon.shape, Smooth)
-    laws, depth = steel.for_edge(coupon.gas_cut)
+    return mesh_of(coupon.shape, STANDARD, steel.for_edge(coupon.gas_cut)[1])
+
+
+def simulate_path(coupon: Coupon, steel: Steel, loading: Loading) -> History:
+    laws, _ = steel.for_edge(coupon.gas_cut)
     with located(f"coupon '{coupon.name}'"):
         if len(loading.targets) > 5 * MAX_EXCURSIONS:
             raise InputError(
                 f"its displacement reverses over {5 * MAX_EXCURSIONS:,} times. Thin it."
             )
-        return Simulation(mesh_of(coupon.shape, STANDARD, depth), laws).follow(loading.targets)
+        return Simulation(_mesh(coupon, steel), laws).follow(loading.targets)
 
 
 def _table(coupon: Coupon, steel: Steel) -> pd.DataFrame:
@@ -60,12 +66,11 @@ def _table(coupon: Coupon, steel: Steel) -> pd.DataFrame:
         to_crack = (*targets[: crack.excursion - 1], crack.displacement) if crack else targets
         history = simulate_path(coupon, steel, Loading(to_crack))
         displacement, travel = history.displacement, history.travel
-    centre = [field[:, 0] for field in (history.triaxiality, history.lode, history.peeq)]
-    for state in centre[:2]:
-        state[0] = state[1]  # the elastic stress state holds from the first touch of load
-    values = history.sample(np.column_stack([history.force, *centre]), travel)
+    site = sites_of(_mesh(coupon, steel)).nearest(coupon.shape.centre)
+    centre = [field[:, site] for field in (history.triaxiality, history.lode, history.peeq)]
+    values = history.sample(np.column_stack([history.force, *centre, history.contraction]), travel)
     values[travel == 0] = 0.0
-    table = pd.DataFrame(values, columns=["force", "triaxiality", "lode", "peeq"])
+    table = pd.DataFrame(values, columns=["force", "triaxiality", "lode", "peeq", "contraction"])
     table["peeq"] = table["peeq"].cummax()  # jitter in the displacement is no unloading
     table.insert(0, "displacement", displacement)
     return table
@@ -74,6 +79,8 @@ def _table(coupon: Coupon, steel: Steel) -> pd.DataFrame:
 def _displacement(coupon: Coupon, gauge_length: float) -> FloatArray:
     """A value for each row of the file: the path that a fit follows, if there is a force to clean by."""
     assert coupon.record is not None
+    if coupon.reads_strain:
+        return coupon.cleaned.deformation_at(coupon.record.lines)
     logged, force = (
         coupon.record.require("displacement").values,
         coupon.record.channels.get("force"),
@@ -100,4 +107,7 @@ def _smooth_table(coupon: Coupon, shape: Smooth, law: Law) -> pd.DataFrame:
         columns["displacement"] = shape.gauge_length * np.expm1(strain)
         columns["force"] = shape.area * stress * np.exp(-strain)
     state = {"triaxiality": np.sign(stress) / 3, "lode": np.sign(stress), "peeq": peeq}
+    if across := shape.diameter or shape.thickness:
+        lateral = -strain / 2 + (0.5 - law.poisson) * stress / law.E
+        state["contraction"] = -across * np.expm1(lateral)
     return pd.DataFrame(columns | {"true_strain": strain, "true_stress": stress} | state)

@@ -12,6 +12,7 @@ from calibrate.coupons.traverse import is_traverse, read_traverse
 from calibrate.errors import InputError
 from calibrate.runtime.advice import CAMPAIGN, speaking
 from calibrate.runtime.files import SUFFIXES, default_name, safe_name
+from calibrate.specimens.shapes import SHAPES, dimension_names
 from calibrate.tables.source import Source
 
 _OPENING = """\
@@ -31,17 +32,17 @@ backstresses = 2
 """
 _UNKNOWN_SPECIMEN = """\
 # The files do not describe this specimen. For each other geometry, copy the table under another
-# name, and give that name as the specimen of its coupons.
+# name, and give that name as the specimen of its coupons. The shapes and their dimensions:
+{shapes}
 [specimens.unknown]
-# shape = ""              # TODO: smooth, notched-round, notched-plate or grooved-plate
-# gauge_length =          # TODO
-# diameter =              # TODO if round
-# notch_diameter =        # TODO if notched-round
-# notch_radius =          # TODO unless smooth
-# width =                 # TODO if flat
-# thickness =             # TODO if flat
-# ligament =              # TODO if notched-plate or grooved-plate
-"""
+# shape = ""              # TODO
+{dimensions}
+""".format(
+    shapes="\n".join(f"#   {name:<14} {kind.listing()}" for name, kind in SHAPES.items()),
+    dimensions="\n".join(
+        f"# {name + ' =':<23} # TODO if its shape has it" for name in dimension_names()
+    ),
+)
 
 
 def _quoted(text: str) -> str:

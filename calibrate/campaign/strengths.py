@@ -8,7 +8,6 @@ import numpy as np
 from calibrate.campaign.cautions import Caution, caution, listed
 from calibrate.campaign.coupon import Coupon
 from calibrate.runtime.arrays import FloatArray, IntArray
-from calibrate.specimens.shapes import NotchedRound
 
 # Coupons of one heat, and the law's misfit between kinds of test, differ by up to about 4 %.
 LEAST_DIFFERENCE = 0.05
@@ -53,7 +52,7 @@ def _text(odd: list[Coupon], others: list[Coupon], difference: float) -> str:
         who = f"Specimen '{odd[0].entry.specimen}' ({names}) carries"
     more, larger = ("more", "larger") if difference > 0 else ("less", "smaller")
     size, change = "section", math.expm1(difference)
-    if all(isinstance(c.shape, NotchedRound) or getattr(c.shape, "diameter", None) for c in odd):
+    if all(getattr(c.shape, "diameter", None) for c in odd):
         size, change = "diameter", math.expm1(difference / 2)
     rest = "the other coupons" if others[1:] else f"'{others[0].name}'"
     fact = f"{who} {100 * abs(math.expm1(difference)):.0f} % {more} load than {rest}, for the same steel."

@@ -13,6 +13,8 @@ from calibrate.fracture.likelihood import probability
 from calibrate.fracture.prediction import Prediction
 from calibrate.runtime.arrays import FloatArray
 from calibrate.runtime.notes import Note
+from calibrate.solver.mesh import Mesh
+from calibrate.solver.sites import tiles
 
 _PLOTTED_ROWS = 3000
 
@@ -87,13 +89,11 @@ def group_result(
     dispersion: float,
     shift: float | None,
 ) -> GroupResult:
-    outlook, site, mesh = prediction.outlook, prediction.site, case.mesh
+    outlook, site = prediction.outlook, prediction.site
     travel = outlook.travel
     where = (None, None) if outlook.crack is None else case.loading.locate(outlook.crack)
     # Probability is steep in damage, so it is drawn between the steps too.
     dense = np.interp(np.arange(3 * travel.size - 2) / 3, np.arange(travel.size), travel)
-    corners = mesh.nodes[mesh.cells]
-    in_slice = np.isclose(corners[:, :, 2].mean(axis=1), site.position[2])
     return GroupResult(
         label=label,
         specimen=specimen,
@@ -113,11 +113,17 @@ def group_result(
         triaxiality=site.triaxiality,
         lode=site.lode,
         mesh_shift=shift,
-        map=DamageMap(
-            cells=corners[in_slice, :4, :2].round(4).tolist(),
-            damage=prediction.field[in_slice].round(4).tolist(),
-            layer=(mesh.material[in_slice] == 1).tolist(),
-            site=(site.position[0], site.position[1]),
-            depth=site.position[2],
-        ),
+        map=_damage_map(case.mesh, prediction),
+    )
+
+
+def _damage_map(mesh: Mesh, prediction: Prediction) -> DamageMap:
+    x, y, depth = prediction.site.position
+    corners, damage, material = tiles(mesh, prediction.field, depth)
+    return DamageMap(
+        cells=corners.round(4).tolist(),
+        damage=damage.round(4).tolist(),
+        layer=(material == 1).tolist(),
+        site=(x, y),
+        depth=depth,
     )

@@ -25,6 +25,7 @@ for command in (
     fitting.demo,
     tools.inspect,
     tools.init,
+    tools.shapes,
     fitting.run,
     fitting.simulate,
     fitting.validate,

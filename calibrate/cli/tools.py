@@ -45,6 +45,11 @@ def init(folder: Annotated[Path, Argument(help="A folder of exports.")]) -> None
     print(f"Wrote {path}. Next: calibrate run {path} --out results")
 
 
+def shapes() -> None:
+    """List the shapes that a specimen can have, and their dimensions."""
+    print(calibrate.shapes())
+
+
 def export(
     parameters: Annotated[
         str, Argument(help="A parameters.json, or a published set such as SN490B.")

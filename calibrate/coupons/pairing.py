@@ -37,6 +37,32 @@ def force_curve(record: Record) -> Logged:
     return replace(logged, notes=notes, gauge_length=1.0, area=1.0)
 
 
+def pulled_curve(record: Record, area: float, gauge_length: float) -> Logged:
+    """Force against elongation, from the engineering stress and strain of a tensile coupon."""
+    logged = stress_curve(record, area, gauge_length, prefer_true=False)
+    if logged.curve.kind != "engineering" or logged.plastic:
+        raise InputError(
+            "it gives true or plastic values, which do not hold past the neck. Export force and "
+            'elongation, or engineering values. Or give it the shape "smooth".'
+        )
+    stated = record.dimensions.get("gauge_length", gauge_length)
+    notes = [Note(f"Strain is over {gauge_length:g} mm, and stress over {area:.5g} mm2.")]
+    if not np.isclose(stated, gauge_length, rtol=0.02):
+        text = f"The file's gauge length is {stated:g} mm, and its specimen's {gauge_length:g} mm."
+        notes.append(
+            Note(f"{text} The neck's share of the strain hangs on it. Check both.", "channel")
+        )
+    strain, cell = logged.curve, logged.load_cell
+    return replace(
+        logged,
+        curve=Curve("force", gauge_length * strain.deformation, area * strain.load, strain.lines),
+        load_cell=replace(cell, load=area * cell.load),
+        notes=logged.notes + notes,
+        gauge_length=1.0,
+        area=1.0,
+    )
+
+
 def stress_curve(
     record: Record, area: float | None, gauge_length: float | None, prefer_true: bool = True
 ) -> Logged:

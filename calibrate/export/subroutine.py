@@ -4,9 +4,8 @@ from importlib.resources import files
 
 from calibrate.errors import InputError
 from calibrate.export.card import Card, identifier
-from calibrate.fracture.damage import scales
 from calibrate.fracture.flow import MAX_TRIAXIALITY
-from calibrate.fracture.models import swdfm_ratio
+from calibrate.fracture.models import scales, swdfm_ratio
 
 
 def abaqus_subroutine(card: Card) -> list[str]:

@@ -9,10 +9,9 @@ from scipy.spatial import KDTree
 
 from calibrate.coupons.histories import PointHistories
 from calibrate.errors import InputError
-from calibrate.fracture.damage import LAYER_C, scales
 from calibrate.fracture.flow import Flow, flow_of, mean_state
 from calibrate.fracture.likelihood import probability
-from calibrate.fracture.models import Model, Values
+from calibrate.fracture.models import LAYER_C, Model, Values, scales
 from calibrate.runtime.arrays import FloatArray, IntArray
 
 NONLOCAL_RADIUS = 4.0  # mm: the paper's region; its weight e^(-R^2) is spent well inside it

@@ -15,8 +15,7 @@ from calibrate.runtime.cache import Cache, key_of
 from calibrate.solver.history import History
 from calibrate.solver.mesh import Mesh
 from calibrate.solver.simulation import Simulation
-from calibrate.specimens.meshing import COARSE, STANDARD, mesh_of
-from calibrate.specimens.shapes import NotchedRound
+from calibrate.specimens.shape import COARSE, STANDARD, mesh_of
 
 # Cyclic damage needs smaller steps than force does. A plate cannot afford them as small.
 BAR_REFINEMENT, PLATE_REFINEMENT = 2.0, 1.4
@@ -45,9 +44,7 @@ class Case:
         self.needed = max(member.needed for member in members)
         self._laws, self._depth = steel.for_edge(self.gas_cut)
         self._fineness = fineness
-        self._refinement = (
-            BAR_REFINEMENT if isinstance(self.shape, NotchedRound) else PLATE_REFINEMENT
-        )
+        self._refinement = BAR_REFINEMENT if self.shape.is_round else PLATE_REFINEMENT
         self.key = key_of(self.shape, self._depth, fineness, self._laws, self.loading)
         self._simulation: Simulation | None = None
 

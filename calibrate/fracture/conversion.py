@@ -1,8 +1,7 @@
 """Between the two scalings of the stress-weighted law."""
 
 from calibrate.errors import InputError
-from calibrate.fracture.damage import LAYER_C
-from calibrate.fracture.models import MODELS, Values, swdfm_ratio
+from calibrate.fracture.models import LAYER_C, MODELS, Values, swdfm_ratio
 
 
 def converted(source: str, target: str, values: Values) -> tuple[dict[str, float], float | None]:

@@ -1,18 +1,15 @@
 """The damage of a whole specimen, from its history."""
 
-import itertools
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from calibrate.fracture.flow import Flow, flow_of
-from calibrate.fracture.models import Model, Values
+from calibrate.fracture.models import Model, Values, scales
 from calibrate.fracture.probes import Probes, probes_of
 from calibrate.runtime.arrays import BoolArray, FloatArray
 from calibrate.solver.history import History
 from calibrate.solver.mesh import Mesh
-
-LAYER_C = "layer_C"  # the name of the gas-cut layer's C among a model's values
 
 
 @dataclass(frozen=True)
@@ -64,18 +61,8 @@ class SpecimenDamage:
         return keep
 
     def only(self, keep: BoolArray) -> "SpecimenDamage":
-        """The same, with some of the probes and only the cells that they read."""
+        """The same, with some of the probes and only the sites that they read."""
         probes = self.probes[keep]
-        cells, renumbered = np.unique(probes.cells, return_inverse=True)
-        probes = replace(probes, cells=renumbered.reshape(probes.cells.shape))
-        return replace(self, flow=self.flow.at(cells), probes=probes)
-
-
-def scales(values: Values) -> FloatArray:
-    """C of the base metal and of the layer."""
-    return np.array([values["C"], values.get(LAYER_C, values["C"])])
-
-
-def trial_values(model: Model) -> list[Values]:
-    grids = [constant.trials for constant in model.constants.values()]
-    return [dict(zip(model.constants, each, strict=True)) for each in itertools.product(*grids)]
+        sites, renumbered = np.unique(probes.sites, return_inverse=True)
+        probes = replace(probes, sites=renumbered.reshape(probes.sites.shape))
+        return replace(self, flow=self.flow.at(sites), probes=probes)

@@ -6,11 +6,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from calibrate.fracture import policy
-from calibrate.fracture.damage import LAYER_C, trial_values
 from calibrate.fracture.estimator import Estimator
 from calibrate.fracture.evidence import Evidence
 from calibrate.fracture.likelihood import Likelihood
-from calibrate.fracture.models import SCALE, SPREADS, Values
+from calibrate.fracture.models import LAYER_C, SCALE, SPREADS, Values, trial_values
 from calibrate.runtime.arrays import FloatArray
 
 STAGE = "Fracture: maximum likelihood"

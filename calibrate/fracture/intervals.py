@@ -8,13 +8,12 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy.special import chdtri
+from scipy.special import chdtri, stdtrit
 
-from calibrate.fracture.damage import LAYER_C
-from calibrate.fracture.estimator import spread_cuts, student
+from calibrate.fracture.estimator import spread_cuts
 from calibrate.fracture.evidence import Evidence, base_weights
 from calibrate.fracture.fit import STAGE, FractureFit, estimator_of
-from calibrate.fracture.models import SPREADS, Values
+from calibrate.fracture.models import LAYER_C, SPREADS, Values
 from calibrate.runtime.arrays import FloatArray
 from calibrate.runtime.level import LEVEL
 from calibrate.runtime.work import Work
@@ -33,7 +32,9 @@ def _freedom(fit: FractureFit, name: str) -> float:
     return evidence.cracks - evidence.kinds if name == "scatter" else evidence.kinds - fit.spent
 
 
-def _quantile(fit: FractureFit, doubt: float, coupons: float, level: float = LEVEL) -> float:
+def _quantile(
+    fit: FractureFit, doubt: FloatArray, coupons: float, level: float = LEVEL
+) -> FloatArray:
     """Student's t for doubt + the variance of the mean of `coupons` replicates (Satterthwaite)."""
     evidence, scatter = fit.evidence, fit.values["scatter"] ** 2
     # The spread of the kinds' means is what is measured, and it holds some of the scatter.
@@ -41,12 +42,12 @@ def _quantile(fit: FractureFit, doubt: float, coupons: float, level: float = LEV
     between = fit.values["model_error"] ** 2 + measured + doubt
     within = max(scatter / coupons - measured, 0.0)
     noise = between**2 / _freedom(fit, "model_error") + within**2 / _freedom(fit, "scatter")
-    return student((between + within) ** 2 / noise, level)
+    return np.asarray(stdtrit((between + within) ** 2 / noise, (1 + level) / 2))
 
 
 def _cut(fit: FractureFit) -> float:
     """The deviance at the end of a constant's interval, with the spreads held."""
-    return _quantile(fit, 0.0, 1 / fit.evidence.share_of_scatter) ** 2
+    return float(_quantile(fit, np.zeros(()), 1 / fit.evidence.share_of_scatter)) ** 2
 
 
 def add_intervals(fit: FractureFit, work: Work) -> None:
@@ -156,8 +157,7 @@ class Doubt:
         values, slopes = self._fit.values, self._slopes(log_peaks)
         doubts = (slopes * np.linalg.solve(self._information, slopes)).sum(axis=0)
         variances = values["scatter"] ** 2 / coupons + values["model_error"] ** 2 + doubts
-        quantiles = [_quantile(self._fit, doubt, coupons, level) for doubt in doubts.tolist()]
-        return np.asarray(quantiles * np.sqrt(variances))
+        return np.asarray(_quantile(self._fit, doubts, coupons, level) * np.sqrt(variances))
 
     def _slopes(self, function: Callable[[Values], FloatArray]) -> FloatArray:
         values = self._fit.values

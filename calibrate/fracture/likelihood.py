@@ -11,9 +11,9 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import ndtr
 
-from calibrate.fracture.damage import SpecimenDamage, scales, trial_values
+from calibrate.fracture.damage import SpecimenDamage
 from calibrate.fracture.kinds import kinds_of
-from calibrate.fracture.models import Model, Values
+from calibrate.fracture.models import Model, Values, scales, trial_values
 from calibrate.fracture.observation import Observation
 from calibrate.runtime.arrays import BoolArray, FloatArray
 
@@ -72,9 +72,9 @@ class Likelihood:
         """For each coupon, the strain-weighted mean |xi| at the most damaged point."""
         lodes = []
         for damage in self._lean:
-            cell = damage.probes.cells[damage.at_probes(values).max(axis=0).argmax(), 0, 0]
-            dp = damage.flow.dp[:, cell]
-            lodes.append(dp @ np.abs(damage.flow.lode[:, cell]) / (dp.sum() or 1))
+            site = damage.probes.site(int(damage.at_probes(values).max(axis=0).argmax()))
+            dp = damage.flow.dp[:, site]
+            lodes.append(dp @ np.abs(damage.flow.lode[:, site]) / (dp.sum() or 1))
         return np.array(lodes)[self.group]
 
     def _read_windows(self, constants: tuple[float, ...]) -> FloatArray:

@@ -4,6 +4,7 @@ T is the triaxiality, xi the Lode parameter, p the equivalent plastic strain, an
 it gathered while T < 0. No constant has a unit.
 """
 
+import itertools
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -16,6 +17,8 @@ from calibrate.runtime.arrays import FloatArray
 
 Values = Mapping[str, float]
 Terms = tuple[FloatArray, FloatArray | float]
+
+LAYER_C = "layer_C"  # the name of the gas-cut layer's C among a model's values
 
 
 @dataclass(frozen=True)
@@ -65,6 +68,16 @@ class Model:
         """D for C = 1, at each step and point."""
         demand, capacity = self.terms(flow, values)
         return demand / capacity
+
+
+def scales(values: Values) -> FloatArray:
+    """C of the base metal and of the layer."""
+    return np.array([values["C"], values.get(LAYER_C, values["C"])])
+
+
+def trial_values(model: Model) -> list[Values]:
+    grids = [constant.trials for constant in model.constants.values()]
+    return [dict(zip(model.constants, each, strict=True)) for each in itertools.product(*grids)]
 
 
 def _never_negative(increments: FloatArray) -> FloatArray:

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from calibrate.coupons.crack import Crack
 from calibrate.coupons.loading import Loading
 from calibrate.errors import InputError
-from calibrate.specimens.shapes import Notched
+from calibrate.specimens.replicates import RUN_ON
+from calibrate.specimens.shape import Meshed
 
 _WINDOW = 0.01  # of a pull's length, either side of the crack
-RUN_ON = 0.25  # of the earlier range: an excursion that goes further past it is a pull to failure
 _EXTRA_CYCLES = 25  # at least; and twice the test's own
 
 
@@ -18,7 +18,7 @@ class Observation:
     """The crack began between `start` and `end`. For a run-out `end` is infinite. Travel in mm."""
 
     name: str = field(compare=False)
-    shape: Notched
+    shape: Meshed
     gas_cut: bool
     loading: Loading
     path: tuple[float, ...]  # the targets as far as they are known; the last is only where it ended
@@ -66,7 +66,7 @@ def check_crack(crack: Crack, targets: tuple[float, ...], slack: float) -> None:
 
 def observe(
     name: str,
-    shape: Notched,
+    shape: Meshed,
     gas_cut: bool,
     targets: tuple[float, ...],
     crack: Crack | None,

@@ -4,7 +4,6 @@ import numpy as np
 
 from calibrate.fracture.evidence import Evidence
 from calibrate.fracture.models import Values
-from calibrate.specimens.shapes import NotchedRound
 
 # Kappa shows only between cracks whose mean |xi| differs by this much. Round bars all have 1.
 LODE_SPREAD = 0.3
@@ -34,7 +33,7 @@ def held_by_design(evidence: Evidence, defaults: Values, fixed: Values) -> dict[
             held[name] = "no coupon cracked under cyclic loading"
         if constant.needs != "lode":
             continue
-        if all(isinstance(each.shape, NotchedRound) for each in cracks):
+        if all(each.shape.is_round for each in cracks):
             held[name] = "round bars alone cannot separate it from C; add plates"
         elif np.ptp(likelihood.crack_lodes({**defaults, "C": 1.0})[used]) < LODE_SPREAD:
             held[name] = "every crack began at much the same Lode parameter"

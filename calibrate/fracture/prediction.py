@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from calibrate.fracture.case import Case
-from calibrate.fracture.damage import SpecimenDamage, scales
+from calibrate.fracture.damage import SpecimenDamage
 from calibrate.fracture.flow import Flow, mean_state
 from calibrate.fracture.intervals import Doubt
-from calibrate.fracture.models import Model, Values
+from calibrate.fracture.models import Model, Values, scales
 from calibrate.runtime.arrays import FloatArray
 from calibrate.solver.history import History
-from calibrate.solver.mesh import Mesh
+from calibrate.solver.sites import sites_of
 
 # Of ln M. A range any wider says only that the crack cannot be predicted, so it is left open.
 _WIDEST = 1.0
@@ -59,7 +59,7 @@ class Outlook:
 class Prediction:
     outlook: Outlook
     site: Site
-    field: FloatArray  # each cell's D at 50 %, or at the end
+    field: FloatArray  # each site's D at 50 %, or at the end
 
 
 def crossing(travel: FloatArray, peak: FloatArray, level: float) -> float | None:
@@ -94,6 +94,11 @@ def outlook_of(damage: SpecimenDamage, values: Values, doubt: Doubt) -> Outlook:
     return Outlook(damage.travel, peak, np.minimum(margins, _ENDLESS))
 
 
+def run_ahead(case: Case) -> None:
+    """Solve the coarse mesh as far as `look_ahead` mostly needs it. That takes no fracture constant."""
+    case.coarse.history(1.5 * case.needed, must_reach=False)
+
+
 def look_ahead(
     case: Case, damage: SpecimenDamage, values: Values, length: float, doubt: Doubt
 ) -> Outlook:
@@ -125,23 +130,17 @@ def predict(case: Case, model: Model, values: Values, length: float, doubt: Doub
     outlook, peak = look_ahead(case, damage, values, length, doubt), damage.peak(values)
     travel = outlook.crack
     step = int(np.searchsorted(peak, min(peak[-1], 1.0)))
-    cell = int(damage.probes.cells[damage.at_probes(values)[step].argmax(), -1, 0])
-    flow = damage.flow.at(np.array([cell]))
+    worst = damage.probes.site(int(damage.at_probes(values)[step].argmax()))
+    sites = sites_of(case.mesh)
+    flow = damage.flow.at(np.array([worst]))
     so_far = Flow(flow.dp[: step + 1], flow.triaxiality[: step + 1], flow.lode[: step + 1])
     _, triaxiality, lode = mean_state(so_far, tensile=True)
-    peeq = np.interp(travel or history.travel[step], history.travel, history.peeq[:, cell])
-    position = case.mesh.nodes[case.mesh.cells[cell]].mean(axis=0)
-    site = Site(_place(case.mesh, cell), position.tolist(), peeq, triaxiality[0], lode[0])
-    field = model.unit_damage(damage.flow, values)[step] * scales(values)[case.mesh.material]
+    peeq = np.interp(travel or history.travel[step], history.travel, history.peeq[:, worst])
+    position = sites.positions[worst].tolist()
+    place = "gas-cut layer" if sites.material[worst] else case.shape.place(*position[:2])
+    site = Site(place, position, peeq, triaxiality[0], lode[0])
+    field = model.unit_damage(damage.flow, values)[step] * scales(values)[sites.material]
     return Prediction(outlook, site, field / max(peak[step], 1.0))
-
-
-def _place(mesh: Mesh, cell: int) -> str:
-    if mesh.material[cell]:
-        return "gas-cut layer"
-    row = mesh.nodes[mesh.cells[mesh.chain == mesh.chain[cell]], 0]
-    share = mesh.nodes[mesh.cells[cell], 0].mean() / row.max()
-    return "centre" if share < 0.35 else "notch surface" if share > 0.85 else "below the notch"
 
 
 def mesh_shift(
@@ -149,8 +148,8 @@ def mesh_shift(
 ) -> float | None:
     """The share by which halving the cells would move the predicted crack's travel.
 
-    It is extrapolated from a mesh with cells twice the size. Damage at a surface converges in
-    first order, so the next halving is taken to change ln M by half as much again.
+    It is extrapolated from a mesh with cells twice the size. Damage converges in second order, so
+    the next halving is taken to change ln M by a quarter as much again.
 
     In cycles M rises in steps, and the least change can tip a crack into the next cycle. There
     the shift is that of the damage itself, to which the number of cycles is proportional.
@@ -158,7 +157,7 @@ def mesh_shift(
     crack = outlook.crack
     if crack is None:
         return None
-    level = math.sqrt(_coarse_peak(case, model, values, length, crack))
+    level = _coarse_peak(case, model, values, length, crack) ** 0.25
     case.coarse.release()
     moved = crossing(outlook.travel, outlook.peak, level)
     return level - 1 if moved is None or crack > case.loading.ends[1] else moved / crack - 1

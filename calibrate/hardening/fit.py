@@ -51,9 +51,8 @@ def fit_hardening(
     guess, inputs = problem.space.first_guess(), (targets, settings, seed)
 
     def search() -> dict[str, FloatArray]:
-        return {
-            "point": _search(problem, guess, np.random.default_rng(seed)) if guess.size else guess
-        }
+        lean = Problem(_one_of_each_kind(targets), problem.space, work)
+        return {"point": _search(lean, guess, np.random.default_rng(seed)) if guess.size else guess}
 
     start = work.cache.remember(("swarm", inputs), search)["point"]
     best = work.cache.remember(
@@ -76,6 +75,18 @@ def _by_content(targets: Sequence[Target]) -> list[Target]:
     heaviest = max(target.weight for target in targets)
     scaled = [replace(t, weight=float(f"{t.weight / heaviest:.12g}")) for t in targets]
     return sorted(scaled, key=lambda t: (len(t.curve), t.mean_square, t.weight, repr(t.shape)))
+
+
+def _one_of_each_kind(targets: Sequence[Target]) -> list[Target]:
+    """The longest of each set of replicates, with their weight. It is enough to find the valley."""
+    leaders: list[Target] = []
+    for target in sorted(targets, key=lambda each: -each.path[1][-1] if each.shape else 0):
+        place = next((i for i, each in enumerate(leaders) if each.is_replicate(target)), None)
+        if place is None:
+            leaders.append(target)
+        else:
+            leaders[place] = replace(leaders[place], weight=leaders[place].weight + target.weight)
+    return leaders
 
 
 def _settle(problem: Problem, best: dict[str, Any]) -> dict[str, Any]:

@@ -20,53 +20,68 @@ from calibrate.hardening.misfit import Target
 from calibrate.plasticity.deviator import dot, load
 from calibrate.plasticity.law import Law, pack
 from calibrate.plasticity.update import STATE, radial_return
-from calibrate.runtime.arrays import FloatArray, StructArray
+from calibrate.runtime.arrays import WIDTH, FloatArray, StructArray, from_lanes, to_lanes, zeros
 from calibrate.runtime.kernel import kernel
-from calibrate.specimens.meshing import COARSE
+from calibrate.runtime.lanes import get, put, spread
+from calibrate.specimens.shape import ROUGH
 
 _MAX_POINTS = 14
 _TOLERANCE = 0.003
 
 
 @kernel
-def _work(laws: StructArray, strain: FloatArray, volumes: FloatArray) -> FloatArray:
-    """The sum of V s . de in N mm, by law and step. `strain` is (point, step, 5)."""
-    work = np.zeros((laws.size, strain.shape[1]))
-    states = np.zeros((laws.size, len(strain)), STATE)
-    for row in range(laws.size):
-        law = laws[row]
-        for step in range(strain.shape[1]):
-            for point in range(len(strain)):
-                state, change = states[row, point], load(strain[point, step])
-                radial_return(law, 3.0 * law.shear, change, state, state)
-                work[row, step] += volumes[point] * dot(load(state.stress), change)
-    return work
+def _add_work(
+    laws: StructArray,
+    strain: FloatArray,
+    volumes: FloatArray,
+    states: StructArray,
+    work: FloatArray,
+) -> None:
+    for step in range(strain.shape[1]):
+        for point in range(len(strain)):
+            e = strain[point, step]
+            change = spread(e[0]), spread(e[1]), spread(e[2]), spread(e[3]), spread(e[4])
+            for n in range(laws.size):
+                law, state, total = laws[n], states[n, point], work[n, point % work.shape[1], step]
+                radial_return(law, 3.0 * get(law.shear), change, state, state)
+                put(get(total) + volumes[point] * dot(load(state.stress), change), total)
+
+
+def _work(laws: StructArray, strain: FloatArray, volumes: FloatArray | None = None) -> FloatArray:
+    """s . de in MPa by law, point and step. `strain` is (point, step, 5).
+
+    With `volumes` it is their sum of V s . de in N mm, as if from one point.
+    """
+    packs, count = to_lanes(laws), len(strain)
+    work = zeros((packs.size, count if volumes is None else 1, strain.shape[1], WIDTH))
+    weights = np.ones(count) if volumes is None else volumes
+    _add_work(packs, strain, weights, zeros((packs.size, count), STATE), work)
+    return from_lanes(work, laws.size)
 
 
 class Frozen:
     def __init__(self, target: Target, law: Law) -> None:
-        simulation = target.solve(law, COARSE, keep_steps=True)
+        simulation = target.solve([law], ROUGH, keeps="strain")
         history = simulation.history()
         self.force = target.force_in(history)
-        changes = np.diff(history.displacement)
-        strain = np.stack([step.strain for step in simulation.steps], axis=1)
-        volumes = simulation.mesh.volumes.sum(axis=1)
+        changes, strain = np.diff(history.displacement), np.ascontiguousarray(simulation.strains)
+        volumes = simulation.mesh.volumes.ravel()
         chosen, self._volumes = _choose_points(law, strain, volumes, changes)
-        self._strain = np.ascontiguousarray(strain[chosen])
+        self._strain = strain[chosen]
 
         # Linear interpolation from the steps to the rows, and from work to force.
         position = np.interp(target.path[1], history.travel, np.arange(history.travel.size))
         below = np.minimum(position.astype(int), changes.size - 1)
         rows, share = np.arange(position.size), position - below
         where = np.tile(rows, 2), np.append(below, below + 1)
-        spread = coo_array((np.append(1 - share, share), where), (rows.size, changes.size + 1))
-        self._to_rows = spread.tocsr()[:, 1:].multiply(1 / changes).tocsr()
+        between = coo_array((np.append(1 - share, share), where), (rows.size, changes.size + 1))
+        self._to_rows = between.tocsr()[:, 1:].multiply(1 / changes).tocsr()
         self._own_work = _work(pack(law), self._strain, self._volumes)
 
     def forces(self, laws: Sequence[Law]) -> FloatArray:
         """The force in N at each row of the record, for each law."""
         extra = _work(pack(*laws), self._strain, self._volumes) - self._own_work
-        return self.force + (self._to_rows @ extra.T).T
+        return self.force + (self._to_rows @ extra[:, 0].T).T
 
 
 def _choose_points(
@@ -79,9 +94,7 @@ def _choose_points(
         isotropic, sigma0=0.4 * size, Q=0.0, C=(90 * size, 3 * size), gamma=(200.0, 8.0)
     )
     laws, scale = pack(law, isotropic, kinematic), np.sqrt(np.abs(changes)) / changes
-    basis = np.column_stack(
-        [(_work(laws, strain[c : c + 1], np.ones(1)) * scale).ravel() for c in range(len(strain))]
-    )
+    basis = (_work(laws, strain) * scale).swapaxes(1, 2).reshape(-1, len(strain))
     total, norms = basis @ volumes, np.linalg.norm(basis, axis=0) + 1e-300
     chosen: list[int] = []
     weights, missing = np.zeros(0), total

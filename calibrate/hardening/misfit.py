@@ -13,9 +13,9 @@ from calibrate.plasticity.law import Law, pack
 from calibrate.plasticity.uniaxial import uniaxial
 from calibrate.runtime.arrays import FloatArray
 from calibrate.solver.history import History
-from calibrate.solver.simulation import Simulation
-from calibrate.specimens.meshing import STANDARD, mesh_of
-from calibrate.specimens.shapes import Notched
+from calibrate.solver.simulation import Kept, Simulation
+from calibrate.specimens.replicates import same_path, same_specimen
+from calibrate.specimens.shape import STANDARD, Meshed, mesh_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +24,7 @@ class Target:
 
     name: str = field(compare=False)
     curve: Curve
-    shape: Notched | None = None
+    shape: Meshed | None = None
     weight: float = 1.0
 
     @cached_property
@@ -42,6 +42,12 @@ class Target:
         """The reversals, and the travel at each row."""
         return trace(self.curve.deformation)
 
+    def is_replicate(self, other: "Target") -> bool:
+        """Smooth coupons never count as such, since they cost next to nothing."""
+        if not (self.shape and other.shape and same_specimen(self.shape, other.shape)):
+            return False
+        return same_path(self.curve.targets, other.curve.targets, len(self.curve.targets))
+
     def error_percent(self, simulated: FloatArray) -> float:
         """100 sqrt(sum w r^2 / sum w F^2), with r the misfit and F the measured load."""
         misfit = self.row_weights @ (simulated - self.curve.load) ** 2
@@ -51,10 +57,12 @@ class Target:
         """The size of the measured load over that of the simulated one."""
         return float(np.sqrt(self.mean_square / (self.row_weights @ simulated**2)))
 
-    def solve(self, law: Law, fineness: float, keep_steps: bool = False) -> Simulation:
+    def solve(self, laws: Sequence[Law], fineness: float, keeps: Kept = "force") -> Simulation:
+        """Any laws after the first are its neighbours."""
         assert self.shape is not None
         with located(f"coupon '{self.name}'"):
-            simulation = Simulation(mesh_of(self.shape, fineness), [law], keep_steps=keep_steps)
+            mesh, neighbours = mesh_of(self.shape, fineness), [[law] for law in laws[1:]]
+            simulation = Simulation(mesh, laws[:1], keeps=keeps, neighbours=neighbours)
             simulation.follow(self.path[0].targets)
         return simulation
 
@@ -69,7 +77,7 @@ class Target:
         """The simulated load at each row."""
         if self.shape is None:
             return self.stresses([law])[0]
-        return self.force_in(self.solve(law, STANDARD).history())
+        return self.force_in(self.solve([law], STANDARD).history())
 
 
 def residual_scales(targets: Sequence[Target]) -> list[FloatArray]:

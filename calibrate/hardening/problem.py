@@ -1,6 +1,7 @@
 """The residuals of a hardening fit, from the frozen model and from the real solver."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,11 +11,12 @@ from calibrate.hardening.space import Space
 from calibrate.plasticity.law import Law
 from calibrate.runtime.arrays import FloatArray
 from calibrate.runtime.work import Work
-from calibrate.solver.simulation import Simulation
-from calibrate.specimens.meshing import COARSE
+from calibrate.specimens.shape import ROUGH
 
 # The loads at each row of one coupon, for each of several laws.
 Model = Callable[[Sequence[Law]], FloatArray]
+
+_FEW_ROWS = 5000  # of smooth coupons, which take less time than handing them to threads
 
 
 class Problem:
@@ -24,6 +26,8 @@ class Problem:
         self.targets, self.space, self.work = targets, space, work
         self.scales = residual_scales(targets)
         self.notched = any(target.shape for target in targets)
+        few = not self.notched and sum(len(target.curve) for target in targets) < _FEW_ROWS
+        self._busy = replace(work, pool=None) if few else work
 
     def freeze(self, point: FloatArray) -> list[Model]:
         law = self.space.law(point)
@@ -34,7 +38,7 @@ class Problem:
     def quick(self, models: Sequence[Model], points: FloatArray) -> FloatArray:
         """A row of residuals for each point."""
         laws = [self.space.law(point) for point in points]
-        return self.residual(self.work.map(lambda model: model(laws), models))
+        return self.residual(self._busy.map(lambda model: model(laws), models))
 
     def simulate(self, point: FloatArray) -> list[FloatArray]:
         law = self.space.law(point)
@@ -45,21 +49,18 @@ class Problem:
         return np.hstack([scale * (load - t.curve.load) for scale, load, t in coupons])
 
     def jacobian(self, point: FloatArray) -> FloatArray:
-        """Slopes of the real solver's residual. A coarse mesh gives them well enough."""
-        step = 1e-3 if self.notched else 1e-6
-        return differences(lambda points: self.quick(self._replays(), points), point, step)
+        """Slopes of the real solver's residual. A rough mesh gives them well enough."""
+        return differences(lambda points: self.quick(self._nearby(), points), point, 1e-6)
 
-    def _replays(self) -> list[Model]:
-        def replay(target: Target) -> Model:
+    def _nearby(self) -> list[Model]:
+        def together(target: Target) -> Model:
             def forces(laws: Sequence[Law]) -> FloatArray:
-                # Every law takes the same steps from the same guesses, so their errors cancel.
-                lead = target.solve(laws[0], COARSE, keep_steps=True)
-                runs = (Simulation(lead.mesh, [law]).replay(lead.steps) for law in laws)
-                return np.array([target.force_in(history) for history in runs])
+                simulation = target.solve(laws, ROUGH)
+                return simulation.history().sample(simulation.forces, target.path[1]).T
 
             return forces
 
-        return [replay(target) if target.shape else target.stresses for target in self.targets]
+        return [together(target) if target.shape else target.stresses for target in self.targets]
 
 
 def differences(

@@ -93,7 +93,7 @@ class Space:
             # Logarithmic above the knee, and linear through zero.
             stretched = (1 - share) * math.asinh(low / knee) + share * math.asinh(high / knee)
             inside = min(max(knee * math.sinh(stretched), low), high)
-            values[name] = {0.0: low, 1.0: high}.get(share, inside)
+            values[name] = inside if 0 < share < 1 else high if share > 0 else low
         return self.settings.law(values)
 
     def backstress_shares(self, law: Law) -> list[float]:
@@ -148,11 +148,10 @@ class Space:
 
 
 def _flow_stress(target: Target) -> float:
-    """About the largest flow stress, in MPa. A notch raises the load by Bridgman's factor."""
+    """About the largest flow stress, in MPa."""
     if target.shape is None:
         return target.curve.peak
-    ratio = target.shape.notch.inner / (2 * target.shape.notch.radius)
-    return target.curve.peak / target.shape.area / min((1 + 1 / ratio) * math.log1p(ratio), 1.6)
+    return target.curve.peak / target.shape.area / target.shape.constraint
 
 
 def _yields_both_ways(target: Target) -> bool:

@@ -8,9 +8,8 @@ from calibrate.api.display import ProgressChoice, progress_for
 from calibrate.api.parameters import ParameterSource, load_parameters
 from calibrate.campaign.fracture_stage import steel_of
 from calibrate.errors import InputError, located
-from calibrate.fracture.damage import LAYER_C
 from calibrate.fracture.likelihood import probability
-from calibrate.fracture.models import MODELS
+from calibrate.fracture.models import LAYER_C, MODELS
 from calibrate.member._check import Check
 from calibrate.members.core import core_life
 from calibrate.members.core_mesh import Core, Stopper, core_mesh

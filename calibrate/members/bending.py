@@ -15,11 +15,13 @@ from scipy.optimize import brentq
 
 from calibrate.errors import InputError
 from calibrate.members.sections import Fibres
+from calibrate.plasticity import deviator
 from calibrate.plasticity.law import Law, pack
 from calibrate.plasticity.multi_surface import MultiSurface, SurfacePoints
 from calibrate.plasticity.update import STATE, radial_return
-from calibrate.runtime.arrays import FloatArray, StructArray
+from calibrate.runtime.arrays import FloatArray, StructArray, from_lanes, packed, to_lanes, zeros
 from calibrate.runtime.kernel import kernel
+from calibrate.runtime.lanes import get
 
 Material = Law | MultiSurface
 
@@ -30,20 +32,20 @@ _STEP = 2e-4  # of the outermost fibre's strain
 
 @kernel
 def _advance(laws: StructArray, strain: FloatArray, old: StructArray, new: StructArray) -> None:
-    for i in range(strain.size):
-        radial_return(laws[0], laws[0].E, (strain[i], 0.0, 0.0, 0.0, 0.0), old[i], new[i])
+    for i in range(len(strain)):
+        radial_return(laws[0], get(laws[0].E), deviator.axial(get(strain[i])), old[i], new[i])
 
 
 class _LawPoints:
     """Points of a Voce-Chaboche law, with the methods of `SurfacePoints`."""
 
     def __init__(self, law: Law, count: int) -> None:
-        self._laws = pack(law)
-        self._old, self._new = np.zeros(count, STATE), np.zeros(count, STATE)
+        self._laws, self._lanes = to_lanes(pack(law)), packed(count)
+        self._old, self._new = zeros((2, len(self._lanes)), STATE)
 
     def trial(self, strain: FloatArray) -> FloatArray:
-        _advance(self._laws, strain, self._old, self._new)
-        return np.asarray(self._new["stress"][:, 0])
+        _advance(self._laws, strain[self._lanes], self._old, self._new)
+        return from_lanes(self._new["stress"][:, 0], strain.size)
 
     def commit(self) -> None:
         self._old, self._new = self._new, self._old

@@ -19,6 +19,7 @@ from calibrate.runtime.arrays import FloatArray
 from calibrate.solver.history import History
 from calibrate.solver.mesh import Mesh
 from calibrate.solver.simulation import Simulation
+from calibrate.solver.sites import sites_of
 
 NECK_DROP = 0.05  # of the largest tensile force
 _LOCALISED = 2.0  # the flow of the busiest cross-section over the mean
@@ -31,7 +32,7 @@ class CoreLife:
     plastic: float  # the cumulative plastic deformation by then, mm
     history: History
     peak: FloatArray  # the running maximum of damage
-    position: FloatArray  # of the neck, or else of the most damaged cell: undeformed, mm
+    position: FloatArray  # of the neck, or else of the most damaged site: undeformed, mm
 
 
 def core_life(
@@ -70,9 +71,9 @@ def core_life(
     history = history.until(reached[state])
     count = history.travel.size
     if state == "necking":
-        cell = (history.peeq[-1] - history.peeq[-2]).argmax()
+        site = int((history.peeq[-1] - history.peeq[-2]).argmax())
     else:
-        cell = damage.probes.cells[damage.at_probes(values)[:count].max(axis=0).argmax(), -1, 0]
+        site = damage.probes.site(int(damage.at_probes(values)[:count].max(axis=0).argmax()))
     plastic = plastic_travel(history.displacement, history.force, simulation.stiffness)
     return CoreLife(
         state,
@@ -80,7 +81,7 @@ def core_life(
         float(np.interp(reached[state], history.travel, plastic)),
         history,
         peak[:count],
-        mesh.nodes[mesh.cells[cell]].mean(axis=0),
+        sites_of(mesh).positions[site],
     )
 
 
@@ -108,6 +109,8 @@ def _necking(history: History, mesh: Mesh) -> float | None:
 
 
 def _is_local(flow: FloatArray, mesh: Mesh) -> bool:
-    volume = mesh.volumes.sum(axis=1)
-    rows = np.bincount(mesh.chain, flow * volume) / np.bincount(mesh.chain, volume)
-    return bool(rows.max() > _LOCALISED * np.average(flow, weights=volume))
+    sites = sites_of(mesh)
+    volume = np.bincount(sites.of_cells.ravel(), mesh.volumes.ravel())
+    across = (line for line in sites.lines if not sites.material[line[0]])
+    busiest = max(np.average(flow[line], weights=volume[line]) for line in across)
+    return bool(busiest > _LOCALISED * np.average(flow, weights=volume))

@@ -1,7 +1,7 @@
 """An eighth of a flat brace core. Axis 0 is its width, 1 its length and 2 its thickness."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +10,7 @@ from calibrate.errors import InputError
 from calibrate.members.limits import lengths, within
 from calibrate.runtime.arrays import FloatArray
 from calibrate.solver.mesh import Mesh
-from calibrate.specimens.meshing import extrude
-from calibrate.specimens.section import Section, graded
+from calibrate.specimens.section import Patch, extrude, graded, joined
 
 _SKIN = 1.0  # mm: the depth of the cells along a machined edge
 
@@ -78,35 +77,29 @@ def core_mesh(core: Core, depth: float, fineness: float) -> Mesh:
     edge, slope = _edge(core, fineness)
     normal = np.column_stack([np.cos(slope), np.sin(slope)])
     beneath = edge - skin * normal
-    first = min(0.1 * core.stopper.radius / half, 0.15) if core.stopper else 0.25
-    across = 1 - graded(first, 0.6, fineness)[::-1]
+    first = min(0.15 * core.stopper.radius / half, 0.25) if core.stopper else 0.35
+    across = 1 - graded(first, 0.9, fineness)[::-1]
     body = beneath[:, None] * np.column_stack([across, np.ones_like(across)])
-    layers = max(round(fineness), 1)
-    strip = beneath[:, None] + np.linspace(0, skin, layers + 1)[1:, None] * normal[:, None]
-    points = np.concatenate([body, strip], axis=1)
-
-    ids = np.arange(points.size // 2).reshape(points.shape[:2])
-    cells = np.stack([ids[:-1, :-1], ids[:-1, 1:], ids[1:, 1:], ids[1:, :-1]], axis=2)
-    row, column = np.indices(cells.shape[:2])
-    material = (column >= across.size - 1).astype(np.int64) * bool(depth)
-    section = Section(points.reshape(-1, 2), cells.reshape(-1, 4), material.ravel(), row.ravel())
-    return extrude(section, np.linspace(0, core.thickness / 2, max(round(2 * fineness), 1) + 1))
+    one = graded(1, 0, fineness)
+    strip = beneath[:, None] + skin * one[:, None] * normal[:, None]
+    section = joined([Patch(body), Patch(strip, material=int(depth > 0))])
+    return replace(extrude(section, core.thickness / 2 * one), slender=True)
 
 
 def _edge(core: Core, fineness: float) -> tuple[FloatArray, FloatArray]:
-    """Points on the edge from mid-length to the end, and the angle by which it falls at each."""
+    """Nodes on the edge from mid-length to the end, and the angle by which it falls at each."""
     end, stopper = core.length / 2, core.stopper
-    largest = max(core.width / 4, end / 40)
+    largest = max(core.width / 2, end / 20)
     if stopper is None:
-        y = np.linspace(0, end, max(round(fineness * end / largest), 2) + 1)
+        y = end * graded(min(largest / end, 0.5), 0, fineness)
         x = core.width / 2 * (1 - core.imperfection / 2 * np.cos(np.pi * y / end))
         return np.column_stack([x, y]), np.zeros_like(y)
 
     radius, angle, rest = stopper.radius, stopper.angle, end - stopper.toe
-    top = np.linspace(0, stopper.length / 2, max(round(2 * fineness), 1) + 1)[:-1]
-    convex = np.linspace(0, angle, max(round(2 * fineness), 1) + 1)[:-1]
-    concave = angle * graded(0.12, 0.25, fineness)[:0:-1]
-    straight = graded(0.15 * radius * angle / rest, 0.45, fineness, largest / rest)
+    top = stopper.length / 2 * graded(1, 0, fineness)[:-1]
+    convex = angle * graded(0.5, 0, fineness)[:-1]
+    concave = angle * graded(0.2, 0.4, fineness)[:0:-1]
+    straight = graded(0.25 * radius * angle / rest, 0.8, fineness, largest / rest)
     rise = [
         np.full_like(top, stopper.height),
         stopper.height - radius * (1 - np.cos(convex)),

@@ -23,7 +23,7 @@ LAW = np.dtype(
         ("b", "f8"),
         ("D", "f8"),
         ("a", "f8"),
-        ("backstresses", "i8"),
+        ("backstresses", "f8"),
         ("C", "f8", MAX_BACKSTRESSES),
         ("gamma", "f8", MAX_BACKSTRESSES),
     ],
@@ -73,10 +73,10 @@ class Law:
 
 def pack(*laws: Law) -> StructArray:
     """The laws as rows of `LAW`, for kernels."""
-    rows = []
+    rows, count = [], max(len(law.C) for law in laws)
     for law in laws:
         padding = (0.0,) * (MAX_BACKSTRESSES - len(law.C))
         elastic = law.E, law.E / (2 + 2 * law.poisson), law.E / (3 - 6 * law.poisson)
-        kinematic = len(law.C), law.C + padding, law.gamma + padding
+        kinematic = count, law.C + padding, law.gamma + padding
         rows.append((*elastic, law.sigma0, law.Q, law.b, law.D, law.a, *kinematic))
     return np.array(rows, dtype=LAW)

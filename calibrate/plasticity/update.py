@@ -1,76 +1,91 @@
-"""One strain step at one material point. Every solver calls `radial_return`."""
+"""One strain step at eight material points, a lane each. Every solver calls `radial_return`."""
 
-import math
+from typing import Any
 
 import numpy as np
 
-from calibrate.plasticity.deviator import Deviator, dot, load, plus, scaled, store
+from calibrate.plasticity.deviator import Deviator, axial, dot, load, plus, scaled, store
 from calibrate.plasticity.law import MAX_BACKSTRESSES
-from calibrate.runtime.arrays import Struct
+from calibrate.runtime.arrays import Struct, in_lanes
 from calibrate.runtime.kernel import inlined
+from calibrate.runtime.lanes import Lanes, any_of, get, larger, put, size_of, spread, sqrt, where
 
-STATE = np.dtype(
-    [
-        ("peeq", "f8"),
-        ("isotropic", "f8"),  # the growth of the yield radius, MPa
-        ("drop", "f8"),  # and its shrinking in the updated law
-        ("flow", "f8"),  # dp of the latest return, which is the first guess of the next
-        ("stress", "f8", 5),
-        ("growth", "f8", MAX_BACKSTRESSES),  # saturation(gamma_k, dp) of the latest return
-        ("backstress", "f8", (MAX_BACKSTRESSES, 5)),
-    ],
-    align=True,
-)
+STATE_FIELDS: list[Any] = [
+    ("peeq", "f8"),
+    ("isotropic", "f8"),  # the growth of the yield radius, MPa
+    ("drop", "f8"),  # and its shrinking in the updated law
+    ("flow", "f8"),  # dp of the latest return, which is the first guess of the next
+    ("stress", "f8", 5),
+    ("growth", "f8", MAX_BACKSTRESSES),  # saturation(gamma_k, dp) of the latest return
+    ("backstress", "f8", (MAX_BACKSTRESSES, 5)),
+]
+STATE = in_lanes(np.dtype(STATE_FIELDS))
 
-_ZERO = (0.0, 0.0, 0.0, 0.0, 0.0)
+_SERIES_LIMIT = 0.1  # up to here the series is good to 1e-13
+_MAX_HALVINGS = 40
+_TOLERANCE = 1e-10  # of the stress. Slopes are taken from changes of 1e-5 in the constants.
 
 
 @inlined
-def saturation(rate: float, dp: float) -> float:
-    """(1 - e^(-rate dp)) / rate, which tends to dp as the rate tends to zero."""
+def saturation(rate: Lanes, dp: Lanes) -> Lanes:
+    """s = (1 - e^(-rate dp)) / rate, which tends to dp as the rate tends to zero.
+
+    Lanes have no exponential. So dp is halved until a series serves, and s(2 dp) = s (2 - rate s).
+    """
+    halvings = 0
+    while any_of(rate * dp > _SERIES_LIMIT) and halvings < _MAX_HALVINGS:
+        dp, halvings = 0.5 * dp, halvings + 1
     x = rate * dp
-    if x > 0.1:
-        return (1.0 - math.exp(-x)) / rate
-    tail = 1 / 120 - x * (1 / 720 - x * (1 / 5040 - x / 40320))
-    return dp * (1.0 - x * (1 / 2 - x * (1 / 6 - x * (1 / 24 - x * tail))))
+    head = 1.0 - x * (1 / 2 - x * (1 / 6 - x * (1 / 24)))
+    tail = 1 / 120 - x * (1 / 720 - x * (1 / 5040 - x * (1 / 40320)))
+    s = dp * (head + (x * x) * (x * x) * tail)
+    for _ in range(halvings):
+        s = s * (2.0 - rate * s)
+    return s
+
+
+@inlined
+def _voce(size: Lanes, rate: Lanes, before: Lanes, dp: Lanes) -> tuple[Lanes, Lanes]:
+    """A term that tends to `size` at `rate`, after a further flow dp, and its slope there."""
+    after = before + rate * (size - before) * saturation(rate, dp)
+    return after, rate * (size - after)
 
 
 @inlined
 def _overstress(
-    law: Struct, modulus: float, trial: Deviator, dp: float, old: Struct, new: Struct
-) -> tuple[float, float, Deviator, float]:
-    """The yield function after a flow dp, its slope -df/dp, the flow direction and |xi|.
+    law: Struct, modulus: Lanes, trial: Deviator, dp: Lanes, old: Struct, new: Struct
+) -> tuple[Lanes, Lanes, Deviator, Lanes, Lanes, Lanes]:
+    """After a flow dp: f, its slope -df/dp, the direction, |xi|, and the radius' growth and drop.
 
     xi = trial - sum alpha_k e^(-gamma_k dp)
     f = |xi| - modulus dp - sum C_k saturation(gamma_k, dp) - yield radius
     """
-    voce = saturation(law.b, dp)
-    voce_slope = law.b * (law.Q - old.isotropic)
-    resistance = modulus * dp + law.sigma0 + old.isotropic - old.drop + voce_slope * voce
-    slope = modulus + voce_slope * (1.0 - law.b * voce)
-    if law.D > 0.0:
-        drop, drop_slope = saturation(law.a, dp), law.a * (law.D - old.drop)
-        resistance -= drop_slope * drop
-        slope -= drop_slope * (1.0 - law.a * drop)
-    relative, recall = trial, _ZERO
-    for k in range(law.backstresses):
-        growth = saturation(law.gamma[k], dp)
-        decay = 1.0 - law.gamma[k] * growth
+    isotropic, slope = _voce(get(law.Q), get(law.b), get(old.isotropic), dp)
+    drop = get(old.drop)
+    if any_of(get(law.D) > 0.0):
+        drop, softening = _voce(get(law.D), get(law.a), drop, dp)
+        slope = slope - softening
+    resistance = modulus * dp + get(law.sigma0) + isotropic - drop
+    relative, recall = trial, axial(spread(0.0))
+    for k in range(int(law.backstresses[0])):
+        rate, hardening = get(law.gamma, k), get(law.C, k)
+        growth = saturation(rate, dp)
+        decay = 1.0 - rate * growth
         backstress = load(old.backstress[k])
         relative = plus(relative, -decay, backstress)
-        recall = plus(recall, law.gamma[k] * decay, backstress)
-        resistance += law.C[k] * growth
-        slope += law.C[k] * decay
-        new.growth[k] = growth
-    size = math.sqrt(dot(relative, relative)) + 1e-100
+        recall = plus(recall, rate * decay, backstress)
+        resistance, slope = resistance + hardening * growth, slope + hardening * decay
+        put(growth, new.growth, k)
+    size = sqrt(dot(relative, relative)) + 1e-100
     direction = scaled(1.0 / size, relative)
-    return size - resistance, slope - dot(direction, recall), direction, size
+    slope = modulus + slope - dot(direction, recall)
+    return size - resistance, slope, direction, size, isotropic, drop
 
 
 @inlined
 def radial_return(
-    law: Struct, modulus: float, strain: Deviator, old: Struct, new: Struct
-) -> tuple[Deviator, float, float]:
+    law: Struct, modulus: Lanes, strain: Deviator, old: Struct, new: Struct
+) -> tuple[Deviator, Lanes, Lanes]:
     """Advance `old` by a strain increment into `new`, which may be the same state.
 
     `modulus` is 3 G in a solid and E in a uniaxial test, in MPa. Hardening is integrated
@@ -79,30 +94,30 @@ def radial_return(
     Returns the flow direction and the consistent stiffness across and along it, in MPa.
     The small unsymmetric part that comes from a turning backstress is left out.
     """
-    trial = plus(load(old.stress), modulus, strain)
-    relative = trial
-    for k in range(law.backstresses):
-        relative = plus(relative, -1.0, load(old.backstress[k]))
-    radius = law.sigma0 + old.isotropic - old.drop
-    if dot(relative, relative) <= radius * radius:
-        new.peeq, new.isotropic, new.drop, new.flow = old.peeq, old.isotropic, old.drop, 0.0
-        store(trial, new.stress)
-        for k in range(law.backstresses):
-            store(load(old.backstress[k]), new.backstress[k])
-        return _ZERO, modulus, modulus
+    trial = relative = plus(load(old.stress), modulus, strain)
+    for k in range(int(law.backstresses[0])):
+        relative = plus(relative, spread(-1.0), load(old.backstress[k]))
+    radius = get(law.sigma0) + get(old.isotropic) - get(old.drop)
+    yields = dot(relative, relative) > radius * radius
 
-    dp = new.flow
+    dp = where(yields, get(new.flow), 0.0)
     for _ in range(60):
-        excess, slope, direction, size = _overstress(law, modulus, trial, dp, old, new)
-        if abs(excess) < 1e-9 * size:
+        excess, slope, direction, size, isotropic, drop = _overstress(
+            law, modulus, trial, dp, old, new
+        )
+        unsettled = yields & (size_of(excess) > _TOLERANCE * size)
+        if not any_of(unsettled):
             break
-        dp = max(dp + excess / max(slope, 0.1 * modulus), 0.0)
+        dp = where(unsettled, larger(dp + excess / larger(slope, 0.1 * modulus), 0.0), dp)
 
     store(plus(trial, -modulus * dp, direction), new.stress)
-    for k in range(law.backstresses):
-        kept = scaled(1.0 - law.gamma[k] * new.growth[k], load(old.backstress[k]))
-        store(plus(kept, law.C[k] * new.growth[k], direction), new.backstress[k])
-    new.isotropic = old.isotropic + law.b * (law.Q - old.isotropic) * saturation(law.b, dp)
-    new.drop = old.drop + law.a * (law.D - old.drop) * saturation(law.a, dp)
-    new.peeq, new.flow = old.peeq + dp, dp
-    return direction, modulus * (1.0 - modulus * dp / size), modulus * (1.0 - modulus / slope)
+    for k in range(int(law.backstresses[0])):
+        growth = get(new.growth, k)
+        kept = scaled(1.0 - get(law.gamma, k) * growth, load(old.backstress[k]))
+        store(plus(kept, get(law.C, k) * growth, direction), new.backstress[k])
+    put(isotropic, new.isotropic)
+    put(drop, new.drop)
+    put(get(old.peeq) + dp, new.peeq)
+    put(dp, new.flow)
+    along = where(yields, modulus * (1.0 - modulus / slope), modulus)
+    return direction, modulus * (1.0 - modulus * dp / size), along

@@ -62,7 +62,9 @@ def plots_of(result: ResultData) -> dict[str, Callable[..., "Plot"]]:
 def pictures_of(result: ResultData, work: Work) -> dict[str, bytes]:
     plots, pictures = plots_of(result), {}
     plots["law"] = partial(plots["law"], responses_of(result.parameters))
-    for name, png in shared({name: partial(_png, draw) for name, draw in plots.items()}):
+    # The helper starts at once and from the first, so it gets those with many panels.
+    order = sorted(plots, key=lambda name: name not in ("damage", "crack_probability"))
+    for name, png in shared({name: partial(_png, plots[name]) for name in order}):
         pictures[name] = png
         work.report("Drawing the plots", len(pictures) / len(plots))
     return {name: pictures[name] for name in plots}

@@ -20,7 +20,7 @@ from calibrate.runtime.work import answer_of, core_count, threads
 
 Answer = TypeVar("Answer")
 
-_FEW = 12  # tasks: so few do not repay the time and memory of loading their libraries twice
+_FEW = 6  # tasks: so few do not repay the time and memory of loading their libraries twice
 _ANSWER = b"calibrate answers\n"  # anything else on the pipe was printed by other code
 
 _helper = ContextVar["subprocess.Popen[bytes] | None"]("helper", default=None)

@@ -8,14 +8,25 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import caching, event, serialize
+from numba.core import (
+    caching,
+    compiler,
+    compiler_machinery,
+    event,
+    lowering,
+    serialize,
+    typed_passes,
+)
 from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
 # No "ninf" or "reassoc". "nnan" and "nsz" let the zeros of an axisymmetric tensor fold away, so
 # kernels must not test for NaN: their callers do.
-_FAST_MATH = {"contract", "arcp", "nsz", "nnan"}
+FAST_MATH = {"contract", "arcp", "nsz", "nnan"}
+# Helpers allocate nothing. Without the runtime they count no references, which threads fight over.
+_HELPER = {"error_model": "numpy", "fastmath": FAST_MATH, "_nrt": False}
+_HELPER |= {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 def _source_digest() -> str:
@@ -68,7 +79,7 @@ def kernel(function: Function) -> Function:
     """Compile on first use, keep the machine code on disk, and run without the GIL."""
     # numba's cache misses a change in a callee from another file. The name is part of its key.
     function.__qualname__ += f"_{_DIGEST}"
-    compiled = numba.njit(nogil=True, error_model="numpy", fastmath=_FAST_MATH)(function)
+    compiled = numba.njit(nogil=True, error_model="numpy", fastmath=FAST_MATH)(function)
     with suppress(RuntimeError, OSError):  # there is no folder that can be written
         compiled._cache = _ForgivingCache(function)
     return cast(Function, compiled)
@@ -76,9 +87,32 @@ def kernel(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """Compile a helper that only kernels call, into each of its callers."""
-    options = {"error_model": "numpy", "fastmath": _FAST_MATH, "forceinline": True}
-    wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(**options, **wrappers)(function))
+    return cast(Function, numba.njit(**_HELPER, forceinline=True)(function))
+
+
+class _ApartLowering(lowering.Lower):
+    def setup_function(self, description: Any) -> None:
+        super().setup_function(description)
+        self.function.attributes.add("noinline")
+
+
+@compiler_machinery.register_pass(mutates_CFG=True, analysis_only=False)
+class _ApartPass(typed_passes.NativeLowering):
+    _name, lowering_class = "calibrate_apart_lowering", _ApartLowering
+
+
+class _ApartCompiler(compiler.CompilerBase):
+    def define_pipelines(self) -> list[Any]:
+        pipeline = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
+        swap = {typed_passes.NativeLowering: _ApartPass}
+        pipeline.passes = [(swap.get(step, step), name) for step, name in pipeline.passes]
+        pipeline.finalize()
+        return [pipeline]
+
+
+def subroutine(function: Function) -> Function:
+    """Compile a helper that only kernels call, and keep it out of them. Copies slow compiling."""
+    return cast(Function, numba.njit(**_HELPER, pipeline_class=_ApartCompiler)(function))
 
 
 @contextmanager

@@ -77,6 +77,14 @@ class Work:
                 self.report(stage, len(answers) / len(items))
         return answers
 
+    @contextmanager
+    def meanwhile(self, task: Callable[[Item], object], items: Iterable[Item]) -> Iterator[None]:
+        """Give the pool work while this thread does the block. It is finished when the block is."""
+        futures = [self.pool.submit(task, item) for item in items] if self.pool else []
+        yield
+        for _ in map(answer_of, futures) if self.pool else map(task, items):
+            pass
+
 
 def core_count(jobs: int | None) -> int:
     if jobs is not None and jobs < 1:

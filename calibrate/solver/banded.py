@@ -10,12 +10,12 @@ from numba.extending import get_cython_function_address
 from scipy.linalg import cython_lapack
 
 from calibrate.errors import SolverError
-from calibrate.runtime.arrays import FloatArray
-from calibrate.runtime.kernel import kernel
+from calibrate.runtime.arrays import FloatArray, IntArray
+from calibrate.runtime.kernel import inlined
 
 
 def check_integers(signature: str, byte_order: str = sys.byteorder) -> None:
-    """Refuse a LAPACK whose integers `_sizes` cannot serve. A wrong width would corrupt memory.
+    """Refuse a LAPACK whose integers `sizes_of` cannot serve. A wrong width would corrupt memory.
 
     Each integer gets 64 bits. On a little-endian machine their first 32 hold the same number.
     """
@@ -41,28 +41,21 @@ _dpbtrf = _lapack("dpbtrf", 6)
 _dpbtrs = _lapack("dpbtrs", 9)
 
 
-@kernel
-def _sizes(band: FloatArray) -> np.ndarray:
+def sizes_of(band: FloatArray) -> IntArray:
     """LAPACK's scalar arguments, which it takes by reference: uplo, n, kd, ldab, nrhs, info."""
-    sizes = np.zeros(6, np.int64)
-    sizes[0], sizes[1], sizes[4] = ord("L"), band.shape[0], 1
-    sizes[2], sizes[3] = band.shape[1] - 1, band.shape[1]
-    return sizes
+    return np.array([ord("L"), len(band), band.shape[1] - 1, band.shape[1], 1, 0], np.int64)
 
 
-@kernel
-def factorise(band: FloatArray) -> bool:
+@inlined
+def factorise(band: FloatArray, sizes: IntArray) -> bool:
     """Replace a symmetric band by its Cholesky factor. False if it is not positive definite."""
-    sizes = _sizes(band)
     uplo, n, kd, ldab, info = sizes[0:], sizes[1:], sizes[2:], sizes[3:], sizes[5:]
     _dpbtrf(uplo.ctypes, n.ctypes, kd.ctypes, band.ctypes, ldab.ctypes, info.ctypes)
     return bool(info[0] == 0)
 
 
-@kernel
-def substitute(band: FloatArray, x: FloatArray) -> bool:
+@inlined
+def substitute(band: FloatArray, sizes: IntArray, x: FloatArray) -> None:
     """Replace the right-hand side `x` by the solution, from a factorised band."""
-    sizes = _sizes(band)
     uplo, n, kd, ldab = sizes[0:].ctypes, sizes[1:].ctypes, sizes[2:].ctypes, sizes[3:].ctypes
     _dpbtrs(uplo, n, kd, sizes[4:].ctypes, band.ctypes, ldab, x.ctypes, n, sizes[5:].ctypes)
-    return bool(sizes[5] == 0)

@@ -1,7 +1,6 @@
 """What a simulation gives back."""
 
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from calibrate.runtime.arrays import FloatArray
 
 @dataclass(frozen=True)
 class History:
-    """A specimen at rest and after each step. Fields have a column for each cell of the mesh.
+    """A specimen at rest and after each step. Fields have a column for each site of the mesh.
 
     `travel` is the sum of |displacement increment|. It only rises, so it names a moment of a test.
     """
@@ -18,6 +17,7 @@ class History:
     travel: FloatArray  # mm
     displacement: FloatArray  # mm, over the gauge length
     force: FloatArray  # N
+    contraction: FloatArray  # mm, of the diameter or thickness
     triaxiality: FloatArray
     lode: FloatArray
     peeq: FloatArray
@@ -28,30 +28,31 @@ class History:
         return History(*(values[:count] for values in vars(self).values()))
 
     def sample(self, values: FloatArray, travel: FloatArray) -> FloatArray:
-        """Interpolate `values`, a row for each step, by a monotone cubic between reversals."""
-        turns = np.flatnonzero(np.diff(np.sign(np.diff(self.displacement)))) + 1
-        travel = np.clip(travel, 0, self.travel[-1])
-        leg_of = np.searchsorted(self.travel[turns], travel)
-        sampled = np.empty((travel.size, *values.shape[1:]))
-        for leg, (first, last) in enumerate(pairwise([0, *turns, self.travel.size - 1])):
-            steps, wanted = slice(first, last + 1), leg_of == leg
-            sampled[wanted] = _bounded_cubic(self.travel[steps], values[steps], travel[wanted])
-        return sampled
+        """Interpolate `values`, a row for each step, by a monotone cubic between reversals.
 
+        The cubic is kept between each step's chord and the line of the step before. A curve that
+        bends one way lies there. Left free, the cubic bulges ahead of a knee, and makes a specimen
+        stiffer than elastic. The first step after a reversal is elastic, so it is straight.
+        """
+        x, y = self.travel, values.T
+        sizes, ways = np.diff(x), np.sign(np.diff(self.displacement))
+        opens = np.append(True, ways[1:] != ways[:-1])
+        chords = np.diff(y) / sizes
+        before = np.where(opens, chords, np.roll(chords, 1, axis=-1))
+        # Fritsch and Butland's mean of two chords. A leg ends as a parabola does.
+        share = (2 * sizes + np.roll(sizes, 1)) / (3 * (sizes + np.roll(sizes, 1)))
+        monotone = chords * before > 0
+        start = (
+            chords
+            * before
+            * monotone
+            / np.where(monotone, share * chords + (1 - share) * before, 1)
+        )
+        end = np.where(np.roll(opens, -1), 2 * chords - start, np.roll(start, -1, axis=-1))
 
-def _bounded_cubic(x: FloatArray, y: FloatArray, at: FloatArray) -> FloatArray:
-    """A monotone cubic, kept between each step's chord and the line of the step before.
-
-    A curve that bends one way lies there. Left free, the cubic bulges ahead of a knee, and makes
-    a specimen stiffer than elastic. The first step after a reversal is elastic, so it is straight.
-    """
-    from scipy.interpolate import PchipInterpolator  # half a second, which `inspect` is spared
-
-    step = np.clip(np.searchsorted(x, at) - 1, 0, x.size - 2)
-    slopes = np.diff(y, axis=0).T / np.diff(x)
-    chord, before = (
-        y[step] + (slopes[..., i] * (at - x[step])).T for i in (step, (step - 1).clip(0))
-    )
-    return np.clip(
-        PchipInterpolator(x, y)(at), np.minimum(chord, before), np.maximum(chord, before)
-    )
+        step = np.clip(np.searchsorted(x, travel) - 1, 0, sizes.size - 1)
+        u = np.clip((travel - x[step]) / sizes[step], 0, 1)
+        chord, line, first, last = (slopes[..., step] for slopes in (chords, before, start, end))
+        secant = chord + (1 - u) * ((1 - u) * (first - chord) - u * (last - chord))
+        secant = np.clip(secant, np.minimum(chord, line), np.maximum(chord, line))
+        return np.asarray(y[..., step] + secant * u * sizes[step]).T

@@ -1,75 +1,72 @@
-"""A finite-element mesh, in the form that the kernels read.
+"""What the solver takes: any mesh of quadratic rings or bricks, pulled along axis 1."""
 
-Axis 0 runs from the centre towards the notch, and axis 1 along the load. Axis 2 is the hoop
-direction of a round bar, or the third direction of a solid.
-"""
-
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from calibrate.runtime.arrays import BoolArray, FloatArray, IntArray
-
-_SQUARE = [(-1, -1), (1, -1), (1, 1), (-1, 1)]
-_CORNERS = {2: _SQUARE, 3: [(*corner, side) for side in (-1, 1) for corner in _SQUARE]}
+from calibrate.solver.element import CORNERS, gauss_slopes
 
 
-class Mesh(NamedTuple):
-    """Four-node rings or eight-node bricks, with a Gauss point for each node. Lengths in mm."""
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """Lengths are in mm. With two coordinates it is a body of revolution about axis 1.
 
-    axes: tuple[int, ...]  # its length is part of the type, so each dimension compiles apart
-    nodes: FloatArray  # (node, 3)
-    cells: IntArray  # (cell, corner)
-    material: IntArray  # (cell,): 0 for the base metal, 1 for a gas-cut layer
-    chain: IntArray  # (cell,): shared by consecutive cells that run outwards along their first edge
-    equations: IntArray  # (node, 3): the unknown's number, or -1 where it is prescribed
-    driven: IntArray  # the nodes at the end of the gauge length
-    bandwidth: int
-    shape: FloatArray  # (point, corner): N
-    shape_slopes: FloatArray  # (point, corner, 3): dN / d(natural coordinate)
-    volumes: FloatArray  # (cell, point): undeformed, in mm3, mirror images included
+    Forces, volumes and the gauges' readings are the whole specimen's, mirror images included.
+    A gauge has a weight for each node and axis, and reads the weighted sum of the displacements.
+    """
 
+    nodes: FloatArray  # (node, axis)
+    cells: IntArray  # (cell, node)
+    material: IntArray  # (cell,): which of the simulation's laws
+    driven: IntArray  # the nodes that move together along axis 1
+    mirrors: tuple[int, ...] = ()  # the axes that have a plane of symmetry at zero
+    held: BoolArray | None = None  # (node, axis): further displacements that stay zero
+    extensometer: FloatArray | None = None  # the gauge that is controlled; else the driven nodes'
+    calliper: FloatArray | None = None  # the gauge of the contraction
+    slender: bool = False  # its neck grows from slight differences, so it needs finer steps
 
-def build_mesh(points: FloatArray, cells: IntArray, material: IntArray, chain: IntArray) -> Mesh:
-    """A mesh with a plane of symmetry where each coordinate is zero, pulled along axis 1."""
-    dimension = points.shape[1]
-    nodes = np.zeros((len(points), 3))
-    nodes[:, :dimension] = points
-    driven = np.isclose(nodes[:, 1], nodes[:, 1].max(), rtol=1e-12, atol=0)
-    free = np.abs(nodes) > 1e-12 * nodes.max()
-    free[driven, 1] = False
-    equations, bandwidth = _number_equations(cells, free)
+    @property
+    def dimension(self) -> int:
+        return int(self.nodes.shape[1])
 
-    shape, slopes = _shape_functions(dimension)
-    jacobians = np.einsum("cai,qaj->cqij", points[cells], slopes[:, :, :dimension])
-    volumes = np.linalg.det(jacobians)
-    volumes *= 4 * np.pi * nodes[cells, 0] @ shape.T if dimension == 2 else 8
-    return Mesh(
-        axes=tuple(range(dimension)),
-        nodes=nodes,
-        cells=np.ascontiguousarray(cells, dtype=np.int64),
-        material=material.astype(np.int64),
-        chain=chain.astype(np.int64),
-        equations=equations,
-        driven=np.flatnonzero(driven).astype(np.int64),
-        bandwidth=bandwidth,
-        shape=shape,
-        shape_slopes=slopes,
-        volumes=np.ascontiguousarray(volumes),
-    )
+    @property
+    def ends(self) -> int:
+        """How many of the specimen's ends move."""
+        return 2 if 1 in self.mirrors else 1
 
+    @cached_property
+    def on_mirror(self) -> BoolArray:
+        """By node and axis. The axis of revolution counts as a mirror."""
+        axes = [*self.mirrors, 0] if self.dimension == 2 else self.mirrors
+        at_zero = np.abs(self.nodes) < 1e-9 * np.abs(self.nodes).max()
+        return np.asarray(at_zero & [axis in axes for axis in range(self.dimension)])
 
-def _shape_functions(dimension: int) -> tuple[FloatArray, FloatArray]:
-    corners = np.array(_CORNERS[dimension], dtype=float)
-    factors = (1 + corners[:, None] * corners[None] / np.sqrt(3)) / 2
-    shape = factors.prod(axis=2)
-    slopes = np.zeros((*shape.shape, 3))
-    slopes[:, :, :dimension] = shape[:, :, None] / factors * corners / 2
-    return shape, slopes
+    @cached_property
+    def jacobians(self) -> FloatArray:
+        """dx / d(natural coordinate) by cell and Gauss point."""
+        positions = self.nodes[self.cells].swapaxes(1, 2)[:, None]
+        sums = positions @ gauss_slopes(self.dimension)
+        if self.dimension == 3:
+            return sums
+        jacobians = np.zeros((*sums.shape[:2], 3, 3))
+        jacobians[..., :2, :2], jacobians[..., 2, 2] = sums[..., :2], sums[..., 0, 2]
+        return jacobians
 
+    @property
+    def copies(self) -> float:
+        """A Gauss point's volume over the determinant of its Jacobian."""
+        return 2 ** len(self.mirrors) * (2 * np.pi if self.dimension == 2 else 1.0)
 
-def _number_equations(cells: IntArray, free: BoolArray) -> tuple[IntArray, int]:
-    """Number the unknowns in the order of the nodes, and find the width of their band."""
-    equations = np.where(free, np.cumsum(free).reshape(-1, 3) - 1, -1).astype(np.int64)
-    by_cell = np.ma.masked_less(equations[cells].reshape(len(cells), -1), 0)
-    return equations, int((by_cell.max(axis=1) - by_cell.min(axis=1)).max())
+    @cached_property
+    def volumes(self) -> FloatArray:
+        """By cell and Gauss point, undeformed, in mm3."""
+        return np.asarray(self.copies * np.linalg.det(self.jacobians))
+
+    @cached_property
+    def linear_fits(self) -> FloatArray:
+        """For each cell, from values at its Gauss points to those of the nearest linear field."""
+        basis = np.column_stack([np.ones(2**self.dimension), CORNERS[self.dimension]])
+        weighted = basis.T * self.volumes[:, None]
+        return np.asarray(basis @ np.linalg.solve(weighted @ basis, weighted))

@@ -1,191 +1,166 @@
-"""Drive a meshed specimen along a displacement path, in steps chosen from its response."""
+"""Drive a meshed specimen along a displacement path."""
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Literal
 
 import numpy as np
 
 from calibrate.errors import SolverError
 from calibrate.plasticity.law import Law, pack
-from calibrate.runtime.arrays import FloatArray
+from calibrate.runtime.arrays import FloatArray, StructArray, from_lanes, packed, to_lanes, zeros
 from calibrate.runtime.work import check_stop
-from calibrate.solver.elements import cell_averages, new_scratch, virgin_body
+from calibrate.solver.forces import POINT
 from calibrate.solver.history import History
 from calibrate.solver.mesh import Mesh
-from calibrate.solver.newton import equilibrate
+from calibrate.solver.model import model_of
+from calibrate.solver.newton import room_for
+from calibrate.solver.sites import sites_of
+from calibrate.solver.steps import GOING, NO_EQUILIBRIUM, PACE, READING, Body, Log, advance
 
-_MAX_FLOW = 0.035  # plastic strain in a step
-_MAX_BEND = 0.025  # departure of the force from a straight line in a step, over the largest force
-_RESIDUAL = 0.015  # over the length of the nodal forces on the notched section at yield
-_MAX_CUTS = 10
-# Beyond this stretch of a cell in one direction the mesh no longer follows the neck.
-_MAX_LEG_FLOW = 4.0
+Kept = Literal["state", "strain", "force"]
 
-
-class Step(NamedTuple):
-    """One converged step, kept so that it can be replayed."""
-
-    change: float  # of the gauge length, mm
-    increment: FloatArray  # (node, 3), mm
-    strain: FloatArray  # (cell, 5): the deviatoric increment, in the turning frame
+# The plastic strain in a step, and the share of the flow stress that a node may be out of balance by.
+# A slender specimen's neck grows from a few parts in a thousand, which larger ones would swamp.
+_LIMITS, _SLENDER_LIMITS = (0.035, 0.002), (0.01, 0.0005)
+# The force hardly feels an imbalance, but the triaxiality at a site errs by up to ten times it.
+_STATE_IMBALANCE = 0.001
+_CELL_STEPS = 2000  # in one call of the kernel, which cannot be interrupted
+_STATE = ("mean_stress", "mises", "lode", "peeq")
 
 
 class Simulation:
     """A specimen under displacement control. `laws` has one law for each material of the mesh.
 
-    `refinement` divides the size of the steps. With `keep_steps` they are kept in `steps`.
+    `refinement` divides the size of the steps. Besides the force, it `keeps` the state at the
+    mesh's sites, the strain increments of its Gauss points, or nothing. Each of the `neighbours`
+    is a set of laws very near `laws`, whose force is found too, at a fraction of the cost.
     """
 
     def __init__(
-        self, mesh: Mesh, laws: Sequence[Law], refinement: float = 1.0, keep_steps: bool = False
+        self,
+        mesh: Mesh,
+        laws: Sequence[Law],
+        refinement: float = 1.0,
+        keeps: Kept = "state",
+        neighbours: Sequence[Sequence[Law]] = (),
     ) -> None:
-        self.mesh = mesh
-        self.steps: list[Step] = []
-        self._laws = pack(*laws)
-        self._refinement = refinement
-        self._keep_steps = keep_steps
-        self._body, self._trial = virgin_body(mesh), virgin_body(mesh)
-        self._scratch = new_scratch(mesh)
-        self._band = np.empty((mesh.equations.max() + 1, mesh.bandwidth + 1))
-        self._travel, self._displacement, self._force = [0.0], [0.0], [0.0]
-        self._fields = [np.zeros((3, len(mesh.cells)))]
-        self._peak = 0.0
-        self._probe_elasticity(laws[0])
-        self._start_leg(0.0)
+        self.mesh, self._model, self._keeps = mesh, model_of(mesh), keeps
+        self._room = room_for(self._model)
+        packs = np.array([to_lanes(pack(*each)[mesh.material]) for each in (laws, *neighbours)])
+        shape = self._model.volumes.shape[:2]
+        points = zeros((len(packs), 2, *shape), POINT)
+        self._body = Body(packs, points, *np.zeros((5, *mesh.nodes.shape)))
+        steps = _CELL_STEPS // len(mesh.cells) + 1
+        readings = np.empty((steps, *shape), READING)
+        self._log = Log(np.empty((steps, 3)), np.empty((steps, len(packs))), readings)
+        self._path, self._forces = [np.zeros((1, 3))], [np.zeros((1, len(packs)))]
+        self._kept: list[FloatArray] = []
+        self._probe_elasticity(laws)
+        flow, share = _SLENDER_LIMITS if mesh.slender else _LIMITS
+        share /= refinement**2  # as the bend of the force in a step, which it must not pass for
+        if keeps == "state":
+            share = min(share, _STATE_IMBALANCE / refinement)
+        tolerance = share * float(laws[0].flow_stress(np.array(0.02)))
+        self._rest(refinement, flow, tolerance)
 
     @property
-    def travel(self) -> float:
-        """The sum of |displacement increment| so far, in mm."""
-        return self._travel[-1]
+    def forces(self) -> FloatArray:
+        """By step: the specimen's force in N, and each neighbour's."""
+        return np.vstack(self._forces)
+
+    @property
+    def strains(self) -> FloatArray:
+        """The deviatoric increments in the turning frame, by Gauss point, step and component."""
+        return np.concatenate(self._kept, axis=1)
 
     def history(self) -> History:
-        fields = np.stack(self._fields, axis=1)
-        path = np.array(self._travel), np.array(self._displacement), np.array(self._force)
-        return History(*path, *fields)
+        travel, displacement, contraction = np.vstack(self._path).T
+        state = np.zeros((3, travel.size, 0))
+        if self._keeps == "state":
+            rest = np.zeros((3, 1, len(sites_of(self.mesh).material)))
+            state = np.concatenate([rest, *self._kept], axis=1)
+            if travel.size > 1:
+                state[:2, 0] = state[:2, 1]  # the elastic state holds from the first touch of load
+            # Ahead of a plastic zone, a line through the Gauss points falls as they start to flow.
+            state[2] = np.diff(state[2], axis=0, prepend=0).clip(0).cumsum(axis=0)
+        return History(travel, displacement, self.forces[:, 0], contraction, *state)
 
     def follow(self, targets: Sequence[float], until: float = math.inf) -> History:
         """Go through the displacement `targets` in mm, or until the travel has passed `until`.
 
         A later call with the same targets carries on, with the steps that one call would take.
         """
-        ends = np.cumsum(np.abs(np.diff(targets, prepend=0.0)))
-        for target, end in zip(targets, ends, strict=True):
-            while self.travel < min(end * (1 - 1e-10), until):
-                self._step_towards(target)
+        log = self._log
+        while count := self._advance(targets, until):
+            self._path.append(log.path[:count].copy())
+            self._forces.append(log.forces[:count].copy())
+            if self._keeps == "state":
+                readings = np.array([self._by_point(log.readings[:count], n) for n in _STATE])
+                self._kept.append(sites_of(self.mesh).state(readings))
+            elif self._keeps == "strain":
+                strains = self._by_point(log.readings[:count], "strain")
+                self._kept.append(strains.reshape(-1, count, strains.shape[-1]))
+            if count < len(log.path):
+                break
+        if self._paces["status"][0] != GOING:
+            raise self._failure()
         return self.history()
 
-    def replay(self, steps: Sequence[Step]) -> History:
-        """Take the steps of a simulation with nearly the same constants, from its answers."""
-        for step in steps:
-            increment = step.increment.copy()
-            force = self._solve(step.change, increment)
-            if force is not None:
-                self._accept(step.change, increment, force)
-                continue
-            target = self._displacement[-1] + step.change
-            self._start_leg(0.0)
-            while abs(target - self._displacement[-1]) > 1e-9 * abs(step.change):
-                self._step_towards(target)
-        return self.history()
-
-    def _probe_elasticity(self, law: Law) -> None:
-        """Find the elastic displacement field and the first yield, from a tiny pull."""
-        half_gauge = self.mesh.nodes[:, 1].max()
-        change = 1e-3 * half_gauge * law.sigma0 / law.E
-        increment = self.mesh.nodes * [0.0, change / 2 / half_gauge, 0.0]
-        self._tolerance = math.inf
-        if not self._equilibrate(increment):
-            raise SolverError("the specimen could not be meshed. Check its dimensions.")
-        mises = np.linalg.norm(self._trial.states["stress"], axis=2)
-        self._elastic_field = increment / change
-        self.stiffness = self._reaction() / change
-        self._first_yield = change * law.sigma0 / mises.max()
-        self._yield_force = self.stiffness * change * law.sigma0 / mises[0].mean()
-        on_section = np.count_nonzero(self.mesh.nodes[:, 1] == 0)
-        self._tolerance = _RESIDUAL * self._yield_force / math.sqrt(on_section)
-
-    def _start_leg(self, direction: float) -> None:
-        self._direction = direction
-        self._allowed_bend = _MAX_BEND * (1.0 if self.travel else 0.5)  # first yield is sharpest
-        self._size = self._first_yield * (1.2 if self.travel else 0.8) / self._refinement
-        self._rate, self._slope = self._elastic_field, self.stiffness
-        self._curvature, self._last_size = np.zeros_like(self._rate), 0.0
-        self._peeq_at_reversal = self._fields[-1][2]
-
-    def _step_towards(self, target: float) -> None:
-        remaining = target - self._displacement[-1]
-        if math.copysign(1.0, remaining) != self._direction:
-            self._start_leg(math.copysign(1.0, remaining))
-        for attempt in range(_MAX_CUTS):
-            # Share out what is left, so that the leg does not end on a sliver of a step.
-            change = remaining / max(math.ceil(abs(remaining) / self._size - 1e-9), 1)
-            size = abs(change)
-            rate = self._rate + self._curvature * min((size + self._last_size) / 2, self._last_size)
-            increment = change * rate
-            force = self._solve(change, increment)
-            if force is None:
-                self._size, self._curvature = size / 3, np.zeros_like(rate)
-                continue
-            slope = (force - self._force[-1]) / change
-            bend = abs(slope - self._slope) * size / max(self._peak, self._yield_force)
-            smoothness = math.sqrt(self._allowed_bend / (bend + 1e-12)) / self._refinement
-            if smoothness < 0.7 and attempt < 2:
-                self._size = size * max(smoothness, 0.3)
-                continue
-            self._accept(change, increment, force)
-            self._plan_next(size, increment / change, slope, smoothness)
-            return
-        raise SolverError(self._failure("found no equilibrium"))
-
-    def _plan_next(self, size: float, rate: FloatArray, slope: float, smoothness: float) -> None:
-        peeq = self._fields[-1][2]
-        if (peeq - self._peeq_at_reversal).max() > _MAX_LEG_FLOW:
-            raise SolverError(self._failure("stopped with its neck drawn to a point"))
-        if self._last_size:
-            self._curvature = (rate - self._rate) / ((size + self._last_size) / 2)
-        flow = (peeq - self._fields[-2][2]).max() * self._refinement
-        growth = min(smoothness, _MAX_FLOW / (flow + 1e-12), 1 + 0.8 / self._refinement)
-        self._size = size * max(growth, 0.5)
-        self._rate, self._slope, self._last_size = rate, slope, size
-
-    def _solve(self, change: float, increment: FloatArray) -> float | None:
-        """Correct a guess of a step's increment. Returns the force in N, if it converges."""
-        increment[self.mesh.driven, 1] = change / 2
-        if not self._equilibrate(increment):
-            return None
-        # By virtual work on the step's own field, the residual hardly enters the force.
-        return float(np.vdot(self._scratch.forces, increment)) / change
-
-    def _accept(self, change: float, increment: FloatArray, force: float) -> None:
-        self._body, self._trial = self._trial, self._body
-        self._travel.append(self.travel + abs(change))
-        self._displacement.append(self._displacement[-1] + change)
-        self._force.append(force)
-        self._peak = max(self._peak, abs(force))
-        self._fields.append(
-            cell_averages(self.mesh.volumes, self._body.states, self._scratch.cells)
-        )
-        if self._keep_steps:
-            self.steps.append(Step(change, increment, self._scratch.points["strain"].mean(axis=1)))
-
-    def _equilibrate(self, increment: FloatArray) -> bool:
+    def _advance(self, targets: Sequence[float], until: float) -> int:
         check_stop()
-        bodies = self._body, self._trial
-        iterations = equilibrate(
-            self.mesh, self._laws, increment, *bodies, self._scratch, self._band, self._tolerance
-        )
-        if iterations and math.isfinite(self._scratch.forces.sum()):
-            return True
-        self._trial.states["flow"] = 0.0  # a failed attempt leaves wild first guesses
-        return False
+        if self._paces["status"][0] != GOING:
+            return 0
+        path = np.array(targets, dtype=float)
+        count = advance(self._model, self._body, self._room, self._paces, path, until, self._log)
+        # Kernels cannot test for NaN.
+        sound = np.isfinite(self._log.forces[:count]).all(axis=1)
+        if not sound.all():
+            self._paces["status"], count = NO_EQUILIBRIUM, int(sound.argmin())
+        return count
 
-    def _reaction(self) -> float:
-        return float(self._scratch.forces[self.mesh.driven, 1].sum()) / 2
+    def _by_point(self, readings: StructArray, name: str) -> FloatArray:
+        """By cell, Gauss point, step and any component."""
+        return from_lanes(np.moveaxis(readings[name], 0, 2), len(self.mesh.cells))
 
-    def _failure(self, what: str) -> str:
-        return (
-            f"the solver {what} at a displacement of {self._displacement[-1]:.4g} mm, where the "
-            f"plastic strain had reached {self._fields[-1][2].max():.3g}. Check the displacements "
-            "and their unit against the dimensions, and that the constants do not soften."
+    def _rest(self, refinement: float, flow: float, tolerance: float) -> None:
+        """Put the specimen into its virgin state."""
+        points, packs = self._body.points[:, 0], packed(len(self.mesh.cells))
+        points.view(np.float64).fill(0.0)
+        points["jacobian"] = np.moveaxis(self.mesh.jacobians[packs], 1, -1)
+        points["rotation"] = np.eye(3)[..., None]
+        self._paces = paces = np.zeros(1, PACE)
+        paces["stiffness"], paces["first_yield"] = self.stiffness, self._first_yield
+        paces["peak"] = self.stiffness * self._first_yield
+        paces["refinement"], paces["tolerance"] = refinement, tolerance
+        paces["max_flow"] = flow
+
+    def _probe_elasticity(self, laws: Sequence[Law]) -> None:
+        """Find the elastic displacement field and the first yield, from a tiny pull."""
+        body, length = self._body, float(np.ptp(self.mesh.nodes[:, 1]))
+        change = 1e-4 * length * laws[0].sigma0 / laws[0].E
+        # The first guess is a uniform stretch, and the scales are those that take it in one step.
+        body.elastic[:, 1] = (self.mesh.nodes[:, 1] - self.mesh.nodes[:, 1].min()) / length
+        body.elastic[self._model.equations < 0] = 0.0
+        body.elastic[self.mesh.driven, 1] = 1.0
+        body.elastic[:] /= np.vdot(self._model.extensometer, body.elastic)
+        self.stiffness, self._first_yield = 1.0, 2 * change
+        self._rest(1.0, 1.0, 1e-6 * laws[0].E * change / length)
+        self._paces["peak"] = 1e30
+        if not self._advance([change], math.inf):
+            raise SolverError("the specimen is free to move. Check its dimensions and supports.")
+        body.elastic[:] = body.rate
+        self.stiffness = float(self._log.forces[0, 0]) / change
+        mises = self._log.readings[0]["mises"]
+        self._first_yield = change * float((body.laws[0]["sigma0"][:, None] / mises).min())
+
+    def _failure(self) -> SolverError:
+        pace = self._paces[0]
+        lost = pace["status"] == NO_EQUILIBRIUM
+        what = "found no equilibrium" if lost else "stopped with its neck drawn to a point"
+        peeq = self._body.points["peeq"][0, pace["accepted"] % 2].max()
+        return SolverError(
+            f"the solver {what} at a displacement of {pace['displacement']:.4g} mm, where the "
+            f"plastic strain had reached {peeq:.3g}. Check the displacements and their unit "
+            "against the dimensions, and that the constants do not soften."
         )

@@ -1,31 +1,37 @@
-"""Vectors and 3 x 3 tensors as tuples, which compile to registers and allocate nothing."""
+"""Vectors and 3 x 3 tensors as tuples of lanes, which compile to registers and allocate nothing."""
 
 import math
 
 from calibrate.plasticity.deviator import Deviator
 from calibrate.runtime.arrays import FloatArray
 from calibrate.runtime.kernel import inlined
+from calibrate.runtime.lanes import Lanes, get, put, spread
 
-Vector = tuple[float, float, float]
+Vector = tuple[Lanes, Lanes, Lanes]
 Tensor = tuple[Vector, Vector, Vector]
 
-ZERO = ((0.0, 0.0, 0.0), (0.0, 0.0, 0.0), (0.0, 0.0, 0.0))
-IDENTITY = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 _ROOT_THIRD = math.sqrt(1 / 3)
 
 
 @inlined
-def inner(a: Vector, b: Vector) -> float:
+def diagonal(k: Lanes) -> Tensor:
+    """k I."""
+    zero = spread(0.0)
+    return (k, zero, zero), (zero, k, zero), (zero, zero, k)
+
+
+@inlined
+def inner(a: Vector, b: Vector) -> Lanes:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
 @inlined
-def times(k: float, a: Vector) -> Vector:
+def times(k: Lanes, a: Vector) -> Vector:
     return k * a[0], k * a[1], k * a[2]
 
 
 @inlined
-def add(a: Vector, k: float, b: Vector) -> Vector:
+def add(a: Vector, k: Lanes, b: Vector) -> Vector:
     """a + k b."""
     return a[0] + k * b[0], a[1] + k * b[1], a[2] + k * b[2]
 
@@ -41,9 +47,14 @@ def apply(t: Tensor, v: Vector) -> Vector:
 
 
 @inlined
-def combine(a: Tensor, k: float, b: Tensor) -> Tensor:
+def combine(a: Tensor, k: Lanes, b: Tensor) -> Tensor:
     """a + k b."""
     return add(a[0], k, b[0]), add(a[1], k, b[1]), add(a[2], k, b[2])
+
+
+@inlined
+def scaled(k: Lanes, t: Tensor) -> Tensor:
+    return times(k, t[0]), times(k, t[1]), times(k, t[2])
 
 
 @inlined
@@ -64,7 +75,7 @@ def product_t(a: Tensor, b: Tensor) -> Tensor:
 
 
 @inlined
-def determinant(t: Tensor) -> float:
+def determinant(t: Tensor) -> Lanes:
     return inner(t[0], cross(t[1], t[2]))
 
 
@@ -84,9 +95,10 @@ def rotated(t: Tensor, rotation: Tensor) -> Tensor:
 @inlined
 def spin_rotation(gradient: Tensor) -> Tensor:
     """The Hughes-Winget rotation (I - W/2)^-1 (I + W/2), with W the skew part of `gradient`."""
-    half = combine(ZERO, 0.25, combine(gradient, -1.0, transpose(gradient)))
-    k = 2.0 / (1.0 + half[0][1] ** 2 + half[0][2] ** 2 + half[1][2] ** 2)
-    return combine(IDENTITY, k, combine(half, -1.0, product_t(half, half)))
+    half = scaled(spread(0.25), combine(gradient, spread(-1.0), transpose(gradient)))
+    axis = half[0][1], half[0][2], half[1][2]
+    turn = combine(half, spread(-1.0), product_t(half, half))
+    return combine(diagonal(spread(1.0)), 2.0 / (1.0 + inner(axis, axis)), turn)
 
 
 @inlined
@@ -112,23 +124,23 @@ def stress_tensor(s: Deviator) -> Tensor:
 @inlined
 def load_vector(a: FloatArray, solid: bool) -> Vector:
     """Read a vector. In a body of revolution it has no third component."""
-    return a[0], a[1], a[2] if solid else 0.0
+    return get(a, 0), get(a, 1), get(a, 2) if solid else spread(0.0)
 
 
 @inlined
 def load_tensor(a: FloatArray, solid: bool) -> Tensor:
     """Read a tensor. In a body of revolution the hoop direction is a principal one."""
-    last = (a[2, 0], a[2, 1], a[2, 2]) if solid else (0.0, 0.0, a[2, 2])
+    last = (get(a, 6), get(a, 7), get(a, 8)) if solid else diagonal(get(a, 8))[2]
     return load_vector(a[0], solid), load_vector(a[1], solid), last
 
 
 @inlined
 def store_vector(v: Vector, into: FloatArray) -> None:
-    into[0], into[1], into[2] = v
+    for i in range(3):
+        put(v[i], into, i)
 
 
 @inlined
 def store_tensor(t: Tensor, into: FloatArray) -> None:
-    store_vector(t[0], into[0])
-    store_vector(t[1], into[1])
-    store_vector(t[2], into[2])
+    for i in range(3):
+        store_vector(t[i], into[i])

@@ -1,122 +1,123 @@
-"""Quadrilaterals over a quarter of the section through a notch.
+"""From grids of points to a mesh: a section turned about the axis of a bar, or drawn into a plate.
 
-The section is a core, whose rows fan out from the notch root to the centre line, and, where the
-notch is steep, a shoulder beside it. Cells at the notched section start flat, because necking
-stretches them to several times their height. A gas-cut layer is a strip along the notch face.
+A section is a quarter of the specimen. Axis 0 runs across it and axis 1 along the load.
 """
 
-import math
-from itertools import pairwise
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import laplacian, reverse_cuthill_mckee
 
 from calibrate.runtime.arrays import FloatArray, IntArray
-from calibrate.specimens.shapes import Notch
+from calibrate.solver.element import NODES
+from calibrate.solver.mesh import Mesh
 
-_COLUMNS = 8  # across the net half-width, at a fineness of 1
-_STEEP = math.radians(56)  # rows that met a steeper face would be slivers
+_FINE = np.linspace(0, 1, 501) ** 2  # stations to count cells on
+
+
+class Patch(NamedTuple):
+    """A grid of cells of one material, with the nodes between their corners."""
+
+    points: FloatArray  # (2 rows + 1, 2 columns + 1, 2). Rows run along axis 0, more or less.
+    material: int = 0
+    first_row: float = 0  # cells are numbered by row, which keeps the stiffness' band narrow
 
 
 class Section(NamedTuple):
-    """The arguments of `build_mesh`. Cells are anticlockwise, and cell 0 is at the centre."""
-
     points: FloatArray
     cells: IntArray
     material: IntArray
-    chain: IntArray
 
 
 def graded(first: float, growth: float, fineness: float, largest: float = 1.0) -> FloatArray:
-    """Stations from 0 to 1, whose spacing starts at `first` and grows by `growth` a cell."""
-    x = np.linspace(0, 1, 2001)
-    density = 1 / np.minimum(first + growth * (x[1:] + x[:-1]) / 2, largest)
-    count = np.concatenate([[0], np.cumsum(density * np.diff(x))])
-    cells = max(round(count[-1] * fineness), 1)
-    return np.interp(np.linspace(0, count[-1], cells + 1), count, x)
+    """Stations from 0 to 1, for cells whose size is `first` + `growth` x, up to `largest`.
+
+    Every other station is the middle of a cell. Twice the fineness halves the cells.
+    """
+    density = 1 / np.minimum(first + growth * (_FINE[1:] + _FINE[:-1]) / 2, largest)
+    count = np.concatenate([[0], np.cumsum(density * (_FINE[1:] - _FINE[:-1]))])
+    cells = max(round(max(round(count[-1]), 1) * fineness + 1e-6), 1)
+    corners = np.interp(np.arange(cells + 1) / cells, count / count[-1], _FINE)
+    return np.interp(np.arange(2 * cells + 1) / 2, np.arange(cells + 1), corners)
 
 
-def section_of(notch: Notch, fineness: float, depth: float = 0.0) -> Section:
-    """Mesh a section with a layer `depth` mm deep. Twice the fineness halves the cells."""
-    core = notch.beneath(depth)
-    at_root = min(notch.inner / _COLUMNS, 0.3 * notch.radius)
-    rows, along_face, knee = _rows(core, at_root, fineness)
-    starts = np.cumsum([0] + [len(row) for row in rows])
-    ids = [np.arange(start, end) for start, end in pairwise(starts)]
-    points = np.vstack(rows)
-    # Each chain is a pair of lines of nodes, with the number of its base-metal cells.
-    chains = [(low, high[: low.size], low.size - 1) for low, high in pairwise(ids)]
-
-    if depth:
-        inside = np.concatenate([[row[-1] for row in ids[:knee]], ids[knee][ids[0].size - 1 :]])
-        arcs = [[0, n.radius * n.angle, n.radius * n.angle + n.flank] for n in (core, notch)]
-        surface = _face(notch, np.interp(along_face, arcs[0], arcs[1]))
-        inwards = graded(min(0.35 * at_root / depth, 0.25), 0.3, fineness)[-2::-1]
-        strip = surface[:, None] + inwards[:, None] * (points[inside] - surface)[:, None]
-        outwards = len(points) + np.arange(strip.size // 2).reshape(strip.shape[:2])
-        points = np.vstack([points, strip.reshape(-1, 2)])
-        for k, (low, high) in enumerate(pairwise(outwards)):
-            lines = chains[k][:2] if k < knee else (inside[k : k + 1], inside[k + 1 : k + 2])
-            chain = np.append(lines[0], low), np.append(lines[1], high), lines[0].size - 1
-            if k < knee:
-                chains[k] = chain
-            else:
-                chains.append(chain)
-
-    cells = np.vstack([np.column_stack([a[:-1], a[1:], b[1:], b[:-1]]) for a, b, _ in chains])
-    material = np.concatenate([np.arange(a.size - 1) >= base for a, _, base in chains])
-    numbers = np.repeat(np.arange(len(chains)), [a.size - 1 for a, _, _ in chains])
-    order = _narrow_order(cells) if depth else np.arange(len(points))
-    return Section(points[order], np.argsort(order)[cells], material.astype(np.int64), numbers)
+def joined(patches: Sequence[Patch]) -> Section:
+    """One section. Patches are joined where they have the very same points."""
+    places, material, rows = [], [], []
+    across, along = NODES[2].T
+    for points, number, first_row in patches:
+        row, column = np.mgrid[1 : points.shape[0] : 2, 1 : points.shape[1] : 2].reshape(2, -1, 1)
+        places.append(points[row + along, column + across] @ [1, 1j])
+        material.append(np.full(row.size, number))
+        rows.append(first_row + row[:, 0] // 2)
+    order = np.argsort(np.concatenate(rows), kind="stable")
+    unique, cells = np.unique(np.vstack(places)[order], return_inverse=True)
+    points = np.column_stack([unique.real, unique.imag])
+    return Section(points, cells.reshape(-1, 8), np.concatenate(material)[order])
 
 
-def _face(notch: Notch, distance: FloatArray) -> FloatArray:
-    """Points on the notch face, at distances along it from the root."""
-    angle = np.minimum(distance / notch.radius, math.pi / 2)
-    flank = distance - notch.radius * angle
-    x = notch.inner + notch.radius * (1 - np.cos(angle)) + flank
-    return np.column_stack([x, notch.radius * np.sin(angle)])
+def revolve(section: Section) -> Mesh:
+    return Mesh(*section, driven=_far_end(section.points), mirrors=(1,))
 
 
-def _rows(
-    notch: Notch, at_root: float, fineness: float
-) -> tuple[list[FloatArray], FloatArray, int]:
-    """Rows of nodes, the distance along the face of each node on it, and the row at the knee."""
-    steep = notch.angle > _STEEP
-    arc = notch.radius * notch.angle * (0.6 if steep else 1.0)
-    across = 1 - graded(0.5 * at_root / notch.inner, 0.3, fineness, 1.1 / _COLUMNS)[::-1]
-    stations = arc * graded(0.15 * at_root / arc, 0.13, fineness)
-    edge = _face(notch, stations)
-    knee, last = edge[-1], stations[-1] - stations[-2]
-    room = notch.half_gauge - knee[1]
-    # A sharp notch yields a zone that is much taller at the centre line than at the root.
-    lift = min(max(0.55 * notch.inner - knee[1], 0.25 * knee[1] * notch.angle), 0.5 * room)
-    bow = lift * (1 - across**2)
-    rows = [
-        np.column_stack([x * across, y + bow * distance / arc])
-        for (x, y), distance in zip(edge, stations, strict=True)
-    ]
-
-    if steep:
-        rest = notch.radius * notch.angle + notch.flank - arc
-        shoulder = arc + rest * graded(last * fineness / rest, 0.5, fineness)[1:]
-        rows[-1] = np.vstack([rows[-1], _face(notch, shoulder)])
-        stations = np.append(stations, shoulder)
-    base = rows[-1]
-    top = base * [1, 0] + [0, notch.half_gauge]
-    first = last * fineness * math.sqrt(1 + lift / arc) / room
-    rows += [base + up * (top - base) for up in graded(first, 0.42, fineness)[1:]]
-    return rows, stations, len(edge) - 1
+def extrude(section: Section, levels: FloatArray) -> Mesh:
+    """Bricks between copies of a section at `levels`, which are stations in mm from the mid-plane."""
+    below, above = NODES[3][:, None, :2], NODES[3][:, 2]
+    in_section = (below == NODES[2]).all(axis=2).argmax(axis=1)
+    level = np.arange(1, levels.size, 2)[:, None] + above
+    keys = section.cells[:, None, in_section] * levels.size + level
+    used, cells = np.unique(keys, return_inverse=True)
+    nodes = np.column_stack([section.points[used // levels.size], levels[used % levels.size]])
+    material = np.repeat(section.material, len(level))
+    return Mesh(nodes, cells.reshape(-1, 20), material, _far_end(nodes), mirrors=(0, 1, 2))
 
 
-def _narrow_order(cells: IntArray) -> IntArray:
-    """The order of nodes with the narrowest band: their own, Cuthill-McKee's or the spectral."""
-    pairs = np.repeat(cells, 4, axis=1).ravel(), np.tile(cells, 4).ravel()
-    graph = (coo_array((np.ones(pairs[0].size), pairs)).tocsr() > 0).astype(float)
-    orders = [np.arange(cells.max() + 1), reverse_cuthill_mckee(graph, symmetric_mode=True)]
-    if cells.max() < 500:
-        fiedler = np.linalg.eigh(laplacian(graph).toarray())[1][:, 1]
-        orders.append(np.argsort(fiedler.round(9), kind="stable"))
-    return min(orders, key=lambda order: np.ptp(np.argsort(order)[cells], axis=1).max())
+def _far_end(nodes: FloatArray) -> IntArray:
+    return np.flatnonzero(nodes[:, 1] > (1 - 1e-12) * nodes[:, 1].max())
+
+
+def with_gauges(
+    mesh: Mesh, thinning: int, gauge_length: float, lines: tuple[float, float] = (0.0, 0.0)
+) -> Mesh:
+    """Fit gauges to the surface that faces the axis `thinning`. The calliper is at mid-length.
+
+    The extensometer is needed only if the mesh is longer than the gauge length. On a plate, `lines`
+    says where the calliper and the extensometer sit along the other axis of the section.
+    """
+    nodes, tolerance = mesh.nodes, 1e-9 * mesh.nodes.max()
+    edges = mesh.cells[:, _edges(mesh.dimension)].reshape(-1, 3)
+    edges = np.take_along_axis(edges, nodes[edges, 1].argsort(axis=1), axis=1)
+
+    def gauge(line: float, y: float, axis: int) -> FloatArray:
+        low, high = nodes[edges[:, [0, 2]], 1].T
+        crossing = edges[(low <= y + tolerance) & (y < high)]
+        if mesh.dimension == 3:
+            away = np.abs(nodes[crossing, 2 - thinning] - line).min(axis=1)
+            crossing = crossing[away < away.min() + tolerance]
+        edge = crossing[nodes[crossing, thinning].mean(axis=1).argmax()]
+        weights = np.zeros(nodes.shape)
+        # Twice, for the mirror image. These are Lagrange's weights of the edge's three nodes.
+        weights[edge, axis] = 2 * np.linalg.inv(np.vander(nodes[edge, 1] - y))[-1]
+        return weights
+
+    inside = gauge_length / 2 < nodes[:, 1].max() - tolerance
+    extensometer = gauge(lines[1], gauge_length / 2, 1) if inside else None
+    return replace(mesh, extensometer=extensometer, calliper=-gauge(lines[0], 0.0, thinning))
+
+
+@cache
+def _edges(dimension: int) -> IntArray:
+    """The nodes of each edge of a cell that runs along its second direction, in their order."""
+    nodes = NODES[dimension]
+    others = np.delete(nodes, 1, axis=1)
+    on_edge = np.flatnonzero(others.all(axis=1))
+    return on_edge[np.lexsort([nodes[on_edge, 1], *others[on_edge].T])].reshape(-1, 3)
+
+
+def mirrored(section: Section, width: float) -> Section:
+    """The section with x measured back from `width`. Its rows still start where they did."""
+    flipped = (NODES[2][:, None] * [1, -1] == NODES[2]).all(axis=2).argmax(axis=1)
+    points = np.array([width, 0]) + section.points * [-1, 1]
+    return Section(points, section.cells[:, flipped], section.material)

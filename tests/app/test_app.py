@@ -123,7 +123,7 @@ def test_from_files_to_the_command_lines_card(server, tab, campaign, cli, tmp_pa
         ("notch_radius", 6),
     ):
         page.fill(f"[name={name}]", str(size))
-    assert "notch radius 6" in page.text_content("#drawing")
+    page.locator("#drawing", has_text="notch radius 6").wait_for()
     save(page)
     assert float(page.input_value("[name=displacement]")) == pytest.approx(2.433, rel=0.01)
     box = page.locator("#chart").bounding_box()

@@ -17,8 +17,13 @@ from calibrate.solver.simulation import Simulation
 @pytest.fixture
 def solves(monkeypatch):
     """Counts the steps that the solver takes."""
-    count, original = [], Simulation._accept
-    monkeypatch.setattr(Simulation, "_accept", lambda *args: (count.append(1), original(*args))[1])
+    count, original = [], Simulation._advance
+
+    def advance(*arguments):
+        count.extend(range(steps := original(*arguments)))
+        return steps
+
+    monkeypatch.setattr(Simulation, "_advance", advance)
     return count
 
 
@@ -69,7 +74,7 @@ def test_a_fit_leaves_the_callers_logging_and_random_state(tmp_path):
             "notch_diameter = 13",
             "coupon 'pull'.*notch_diameter.*must be less than diameter",
         ),
-        ("gauge_length = 25", "gauge_length = 5", "coupon 'pull'.*must span the whole notch"),
+        ("gauge_length = 25", "gauge_length = 10", "coupon 'pull'.*must span the whole notch"),
         (
             "notch_radius = 6",
             "notch_raduis = 6",

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -14,7 +15,8 @@ def test_sm490a_bars(shared, cli, tmp_path):
     assert result.error_percent <= 3.8
     fracture = result.parameters.to_dict()["fracture"]
     assert (fracture["held"], fracture["kinds"]) == (["kappa"], 6)
-    assert (fracture["scatter"], fracture["model_error"]) == pytest.approx((0.07, 0.16), rel=0.25)
+    assert (fracture["scatter"], fracture["model_error"]) == pytest.approx((0.072, 0.208), rel=0.1)
+    assert fracture["intervals"]["model_error"][0] < 0.16  # which small campaigns assume
     assert fracture["intervals"]["C"][1] > 2 * fracture["intervals"]["C"][0]
     assert len(result.warnings) == 1  # sound tests raise no alarm
     # The likelihood is higher still at a beta of 0.2, where a plain tension test would never crack.
@@ -42,6 +44,33 @@ def test_sm490a_bars(shared, cli, tmp_path):
     blind = calibrate.load(plates | {"coupons": curves}, within=folder)
     errors = blind.fit(hardening=result.parameters, progress=False).coupons["error_percent"]
     assert errors.tolist() == pytest.approx([4.4, 2.3, 3.4], abs=0.3)
+
+    # So it does the thinning of the sharpest one's ligament.
+    measured = pd.read_csv(folder / "GP_T1_9_M_C1_R1_2_contraction.csv")
+    table = blind.simulate(result.parameters, progress=False)["GP_T1_9_M_C1_R1_2"]
+    rising = table[: table["displacement"].argmax()]
+    thinning = np.interp(measured["Elongation [mm]"], rising["displacement"], rising["contraction"])
+    assert thinning == pytest.approx(measured["Radial elongation [mm]"].tolist(), abs=0.05)
+
+
+def test_sm490a_gives_the_same_constants_from_any_seed(shared):
+    campaign = calibrate.load(shared / "data" / "sm490a" / "campaign.toml")
+    first, second = (campaign.fit(seed=seed, progress=False).to_frame()["value"] for seed in (1, 2))
+    assert first.tolist() == pytest.approx(second.tolist(), rel=0.03, abs=0.01)
+
+
+def test_a_real_tensile_test_is_fitted_through_its_neck(shared):
+    """42CrMoS4, by Fraunhofer IWM and IWT Bremen. The broken bar had lost 55 % of its section."""
+    sizes = {"diameter": 5.003, "parallel_length": 30, "shoulder_radius": 4, "grip_diameter": 8}
+    plan = {
+        "specimens": {"s": {"shape": "tensile-round", "gauge_length": 25, **sizes}},
+        "coupons": [{"file": "46NT71.csv", "specimen": "s", "crack": "end"}],
+    }
+    campaign = calibrate.load(plan, within=shared / "data" / "tensile_42crmos4")
+    result = campaign.fit(progress=False)
+    table = campaign.simulate(result.parameters, progress=False)["46NT71"]
+    assert result.error_percent < 2
+    assert 1 - (1 - table["contraction"].max() / 5.003) ** 2 == pytest.approx(0.554, abs=0.07)
 
 
 def test_sm490a_plates_identify_kappa(shared):

@@ -23,7 +23,8 @@ from calibrate.fracture.probes import probes_of
 from calibrate.fracture.shared_error import log_likelihoods
 from calibrate.runtime.work import Work
 from calibrate.solver.simulation import Simulation
-from calibrate.specimens.meshing import mesh_of
+from calibrate.solver.sites import sites_of
+from calibrate.specimens.shape import mesh_of
 from calibrate.specimens.shapes import NotchedRound
 
 BAR = NotchedRound(25, 12, 6, 2)
@@ -156,8 +157,8 @@ def test_windows():
 
 def test_a_characteristic_length_reads_a_linear_field_exactly():
     mesh = mesh_of(BAR)
-    distance = mesh.nodes[mesh.cells, 0].mean(axis=1)
-    on_section = mesh.chain == 0
+    distance, height, _ = sites_of(mesh).positions.T
+    on_section = height == 0
     for field, expected in ((distance, 3 - 0.8), (3 - distance, 3 - 0.4)):
         read = probes_of(mesh, 0.8).read((field * on_section)[None])
         assert read.max() == pytest.approx(expected, abs=2e-3)
@@ -175,7 +176,7 @@ def test_a_characteristic_length_delays_a_crack_at_a_surface():
     assert peaks[0] > peaks[1] > 1.5 * peaks[2]
 
 
-@pytest.mark.parametrize(("radius", "warns"), [(0.6, True), (2, False)])
+@pytest.mark.parametrize(("radius", "warns"), [(0.13, True), (2, False)])
 def test_a_crack_that_may_depend_on_the_mesh_is_a_warning(radius, warns):
     coupon = {"name": "a", "specimen": "s", "edge": "gas-cut", "protocol": [1]}
     plan = {

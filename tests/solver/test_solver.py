@@ -1,11 +1,10 @@
+"""The solver on meshes that no shape made, against closed forms."""
+
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 import pytest
-from hypothesis import assume, given, settings
-from hypothesis import strategies as st
-from simulated import STEEL, bar, path_through, write
+from simulated import STEEL
 
 import calibrate
 from calibrate.campaign.published import published
@@ -14,56 +13,131 @@ from calibrate.fracture.damage import SpecimenDamage
 from calibrate.fracture.models import MODELS
 from calibrate.plasticity.law import Law
 from calibrate.solver.banded import check_integers
-from calibrate.solver.mesh import build_mesh
+from calibrate.solver.element import NODES
+from calibrate.solver.mesh import Mesh
+from calibrate.solver.model import model_of
 from calibrate.solver.simulation import Simulation
-from calibrate.specimens.meshing import extrude, mesh_of
-from calibrate.specimens.section import Section
-from calibrate.specimens.shapes import GroovedPlate, NotchedPlate, NotchedRound
+from calibrate.solver.sites import sites_of
+from calibrate.specimens.section import Patch, joined, revolve
+from calibrate.specimens.shape import mesh_of
+from calibrate.specimens.shapes import GroovedPlate, NotchedPlate, NotchedRound, TensileRound
 
 LAW = published("SN490B").law()
+ELASTIC = Law(205000, 0.3, 1e4, 0, 0)
 BAR = NotchedRound(25, 12, 6, 2)
 
 
+def one_cell(dimension, **supports):
+    nodes = (NODES[dimension] + 1) / 2
+    cells, driven = np.arange(len(nodes))[None], np.flatnonzero(nodes[:, 1] == 1)
+    return Mesh(nodes, cells, np.zeros(1, int), driven, **supports)
+
+
 @pytest.mark.parametrize(
-    ("folder", "tolerance"), [("round", 0.01), ("round_cyclic", 0.01), ("plate", 0.015)]
+    ("mesh", "length", "section"),
+    [
+        (one_cell(2, mirrors=(1,)), 2, np.pi),
+        (one_cell(3, mirrors=(0, 1, 2)), 2, 4),
+        (one_cell(3, held=NODES[3] == -1), 1, 1),
+    ],
 )
-def test_simulate_matches_other_solvers(shared, cli, tmp_path, folder, tolerance):
-    source = shared / "reference" / folder
-    cli(
-        "simulate",
-        source / "campaign.toml",
-        "--parameters",
-        source / "parameters.json",
-        "--out",
-        "out",
-    )
-    curves = sorted(source.glob("*.csv"))
-    assert curves
-    for path in curves:
-        expected, found = pd.read_csv(path), pd.read_csv(tmp_path / "out" / path.name)
-        assert list(found) == ["displacement", "force", "triaxiality", "lode", "peeq"]
-        assert found["displacement"].tolist() == expected["Displacement [mm]"].tolist()
-        force = expected["Force [N]"]
-        assert (found["force"] - force).abs().max() < tolerance * force.abs().max()
-        if "PEEQ" in expected:
-            ends = found[["triaxiality", "peeq"]].iloc[-1].tolist()
-            assert ends == pytest.approx(
-                expected[["Triaxiality", "PEEQ"]].iloc[-1].tolist(), rel=0.03
-            )
-            assert abs(found["lode"].iloc[-1]) == pytest.approx(1, abs=0.01)
-
-
-@pytest.mark.parametrize("solid", [False, True])
-def test_one_cell_is_a_uniaxial_test(solid):
-    square = np.array([[0, 0], [1, 0], [0, 1], [1, 1]], dtype=float)
-    section = Section(square, np.array([[0, 1, 3, 2]]), np.zeros(1, int), np.zeros(1, int))
-    mesh = extrude(section, np.array([0.0, 1.0])) if solid else build_mesh(*section)
-    history = Simulation(mesh, [LAW]).follow([0.3, -0.2, 0.6])
-    strain = np.log1p(history.displacement / 2)
+def test_one_cell_is_a_uniaxial_test(mesh, length, section):
+    history = Simulation(mesh, [LAW], refinement=2).follow(length * np.array([0.15, -0.1, 0.3]))
+    strain = np.log1p(history.displacement / length)
     stress = STEEL.stress(strain)
-    area = (4 if solid else np.pi) * np.exp(-strain + (1 - 2 * LAW.poisson) * stress / LAW.E)
+    area = section * np.exp(-strain + (1 - 2 * LAW.poisson) * stress / LAW.E)
     assert history.force == pytest.approx(stress * area, abs=1e-3 * history.force.max())
-    assert history.triaxiality[-1, 0] == pytest.approx(1 / 3, abs=2e-3)
+    assert history.triaxiality[-1] == pytest.approx(1 / 3, abs=2e-3)
+
+
+def test_a_mesh_in_any_order_gives_the_same_in_as_narrow_a_band():
+    mesh, rng = mesh_of(NotchedPlate(50, 30, 8, 20, 5), 1.0, 1.0), np.random.default_rng(0)
+    nodes, cells = rng.permutation(len(mesh.nodes)), rng.permutation(len(mesh.cells))
+    new = np.argsort(nodes)
+    shuffled = Mesh(
+        mesh.nodes[nodes],
+        new[mesh.cells[cells]],
+        mesh.material[cells],
+        new[mesh.driven],
+        mesh.mirrors,
+    )
+    laws = [LAW, replace(LAW, sigma0=1163)]
+    first, second = (Simulation(each, laws).follow([1.0]) for each in (mesh, shuffled))
+    assert second.force[-1] == pytest.approx(first.force[-1], rel=1e-3)
+    assert second.peeq[-1].max() == pytest.approx(first.peeq[-1].max(), rel=5e-3)
+    assert model_of(shuffled).bandwidth < 2 * model_of(mesh).bandwidth
+
+
+def test_an_inverted_cell_is_refused():
+    mesh = one_cell(3, mirrors=(0, 1, 2))
+    with pytest.raises(calibrate.SolverError, match="could not be meshed"):
+        Simulation(replace(mesh, nodes=mesh.nodes * [-1, 1, 1]), [LAW])
+
+
+def lined_tube(cells):
+    """A tube from radius 1 to 3 and 2 long, whose bore cannot move."""
+    radii, heights = np.linspace(1, 3, 2 * cells + 1), np.linspace(0, 1, 3)
+    mesh = revolve(joined([Patch(np.dstack(np.meshgrid(radii, heights)))]))
+    return replace(mesh, held=(mesh.nodes[:, :1] == 1) & [True, False])
+
+
+def test_stress_at_a_surface_converges_to_lames_in_second_order():
+    """The radial displacement is A (r - 1 / r), and the outer face is free."""
+    mu, strain = ELASTIC.E / 2.6, 1e-7
+    lame = 1.5 * mu
+    a = -lame * strain / (2 * lame + 2 * mu * (1 + 1 / 9))
+    mean = lame * (2 * a + strain)
+    force = 8 * np.pi * (mean + 2 * mu * strain)
+    at_bore = mean + 2 * mu * np.array([2 * a, 0, strain])
+    triaxiality = at_bore.mean() / np.sqrt(1.5 * at_bore.var() * 3)
+    errors = []
+    for cells in (16, 32, 64):
+        mesh = lined_tube(cells)
+        history = Simulation(mesh, [ELASTIC]).follow([2 * strain])
+        assert history.force[-1] == pytest.approx(force, rel=1e-6)
+        errors.append(history.triaxiality[-1, sites_of(mesh).nearest((1, 0, 0))] - triaxiality)
+    assert -np.diff(np.log2(np.abs(errors))) == pytest.approx(2, abs=0.2)
+
+
+def test_a_bar_converges_in_fourth_order_while_elastic_and_in_second_through_its_neck():
+    law, found = Law(205000, 0.3, 350, 300, 6), []
+    for fineness in (1, 2, 4):
+        simulation = Simulation(mesh_of(BAR, fineness), [law], refinement=4)
+        end = simulation.follow([0.8])
+        found.append(
+            [simulation.stiffness, end.contraction[-1], end.peeq[-1, 0], end.triaxiality[-1, 0]]
+        )
+    first, second = np.abs(np.diff(found, axis=0))
+    orders = np.log2(first / second)
+    assert orders[0] == pytest.approx(4, abs=0.4) and orders[1:].min() > 1.8
+
+
+def test_neighbours_give_the_slopes_that_separate_solutions_give():
+    mesh, targets, rows = mesh_of(BAR, 0.5), [0.4, -0.3, 0.6], np.linspace(0, 2.0, 100)
+    changes = [
+        lambda k: replace(LAW, sigma0=k * LAW.sigma0),
+        lambda k: replace(LAW, b=k * LAW.b),
+        lambda k: replace(LAW, gamma=(k * LAW.gamma[0], LAW.gamma[1])),
+    ]
+
+    def forces(law, neighbours=()):
+        simulation = Simulation(mesh, [law], 4, "force", neighbours)
+        return simulation.follow(targets).sample(simulation.forces, rows).T
+
+    own, *near = forces(LAW, [[change(1 + 1e-6)] for change in changes])
+    for change, force in zip(changes, near, strict=True):
+        expected = (forces(change(1.1))[0] - forces(change(0.9))[0]) / 0.2
+        assert np.linalg.norm((force - own) / 1e-6 - expected) < 0.03 * np.linalg.norm(expected)
+
+
+@pytest.mark.parametrize("shape", [BAR, TensileRound(50, 10, 60, 8, 16)])
+@pytest.mark.parametrize("jog", [1e-7, 1e-5, 1e-3])
+def test_a_tiny_reversal_is_elastic_and_leaves_no_trace(shape, jog):
+    plain, jogged = (Simulation(mesh_of(shape), [LAW], keeps="force") for _ in range(2))
+    expected, found = plain.follow([0.3, 0.6]), jogged.follow([0.3, 0.3 - jog, 0.3 + jog, 0.6])
+    steepest = 1.1 * plain.stiffness * np.diff(found.travel)
+    assert np.all(np.abs(np.diff(found.force)) < steepest + 1e-3 * found.force.max())
+    assert found.force[-1] == pytest.approx(expected.force[-1], rel=2e-3)
 
 
 def test_a_deep_groove_reaches_the_slip_line_load():
@@ -74,23 +148,6 @@ def test_a_deep_groove_reaches_the_slip_line_load():
     limit = groove.area * 2 * law.sigma0 / np.sqrt(3) * 2 * np.log(2)
     assert history.force.max() == pytest.approx(limit, rel=0.02)
     assert abs(history.lode[-1, 0]) < 0.1
-
-
-def test_a_grooved_plate_matches_calculix_at_its_centre(need):
-    need("ccx"), need("psutil", module=True)
-    from benchmarks.calculix import pull
-
-    groove, law = GroovedPlate(20, 25, 12, 2.6, 1.2), Law(205000, 0.3, 350, 300, 6)
-    stations = np.linspace(0.03, 0.6, 20)
-    _, force, centre = pull(mesh_of(groove, 0.4), groove.notch, 0, [law], stations)
-    history = Simulation(mesh_of(groove), [law]).follow([0.6])
-    assert history.sample(history.force, stations) == pytest.approx(force, abs=0.015 * force.max())
-    assert [history.triaxiality[-1, 0], history.peeq[-1, 0]] == pytest.approx(centre, rel=0.1)
-
-
-def test_force_converges_with_the_mesh():
-    forces = [Simulation(mesh_of(BAR, f), [LAW]).follow([1.0]).force[-1] for f in (0.5, 1, 2)]
-    assert abs(forces[1] - forces[2]) < min(0.5 * abs(forces[0] - forces[1]), 0.005 * forces[2])
 
 
 def test_damage_converges_as_steps_shrink():
@@ -105,90 +162,9 @@ def test_damage_converges_as_steps_shrink():
     assert peaks[0] == pytest.approx(peaks[-1], rel=0.03)
 
 
-@settings(max_examples=30)
-@given(
-    st.floats(0.15, 0.95), st.floats(-1.6, 0.8), st.floats(1, 6), st.sampled_from([0, 0.05, 0.35])
-)
-def test_any_valid_bar_meshes_and_solves(net, log_radius, length, layer):
-    try:
-        bar = NotchedRound(10 * length, 10, 10 * net, 10 * net * 10**log_radius)
-        bar.notch.check_layer(10 * net * layer)
-    except calibrate.InputError:
-        assume(False)
-    mesh, notch = mesh_of(bar, 1.0, 10 * net * layer), bar.notch
-    along = np.linspace(0, notch.half_gauge, 20001)
-    arc = notch.inner + notch.radius - np.sqrt(np.maximum(notch.radius**2 - along**2, 0))
-    radius = np.where(along < notch.half_length, arc, notch.outer)
-    assert mesh.volumes.min() > 0
-    assert mesh.volumes.sum() == pytest.approx(
-        2 * np.pi * np.mean(radius**2) * notch.half_gauge, rel=0.01
-    )
-    reach = 0.05 * bar.notch_diameter * min(1, 10**log_radius)
-    history = Simulation(mesh, [LAW, replace(LAW, sigma0=1163)]).follow([reach, -reach])
-    assert history.force.max() > 0 > history.force[-1]
-
-
-def test_the_layer_has_its_depth():
-    mesh = mesh_of(NotchedPlate(50, 30, 8, 20, 5), 1.0, 1.0)
-    assert mesh.volumes[mesh.material == 1].sum() == pytest.approx(
-        np.pi * (6**2 - 5**2) * 8, rel=0.02
-    )
-
-
-def test_a_small_reversal_is_an_elastic_unloading(tmp_path):
-    displacement = np.concatenate(
-        [np.linspace(0, 0.1, 60), [0.097, 0.094, 0.097], np.linspace(0.1, 1, 60)]
-    )
-    rows = "".join(f"{u},0\n" for u in displacement)
-    (tmp_path / "a.csv").write_text(f"Displacement [mm],Force [N]\n{rows}")
-    specimens = {"bar": {"shape": "notched-round", **vars(BAR)}}
-    plan = {"specimens": specimens, "coupons": [{"file": "a.csv", "specimen": "bar"}]}
-    force = calibrate.load(plan, within=tmp_path).simulate(STEEL, progress=False)["a"]["force"]
-    stiffness = Simulation(mesh_of(BAR), [LAW]).stiffness
-    assert force[59] - force[61] == pytest.approx(0.006 * stiffness, rel=0.1)
-
-
-def test_no_row_between_steps_is_stiffer_than_elastic(tmp_path):
-    plate = {"width": 30, "ligament": 16, "thickness": 6, "notch_radius": 5, "gauge_length": 50}
-    path = path_through(1e-4, 0.15, rows=600)
-    write(tmp_path / "a.csv", "Time [s],Displacement [mm]", np.arange(path.size), path)
-    plan = {
-        "specimens": {"s": {"shape": "notched-plate", **plate}},
-        "coupons": [{"file": "a.csv", "specimen": "s"}],
-    }
-    force = calibrate.load(plan, within=tmp_path).simulate("SN490B", progress=False)["a"]["force"]
-    secants = force[1:1201] / path[1:1201]
-    elastic = Simulation(mesh_of(NotchedPlate(**plate)), [LAW]).stiffness
-    assert secants[1] == pytest.approx(elastic, rel=1e-3)
-    assert secants.max() < 1.001 * elastic
-
-
-@pytest.mark.parametrize("name", ["flipped_pull", "spike"])
-def test_simulate_follows_the_path_that_a_fit_follows(shared, name):
-    campaign = calibrate.load(shared / "data" / "ordinary_files" / f"{name}.toml")
-    table, clean = (
-        campaign.simulate("SN490B", progress=False)[name],
-        campaign.coupons[name].to_frame(),
-    )
-    rows = len((shared / "data" / "ordinary_files" / f"{name}.csv").read_text().splitlines()) - 1
-    assert len(table) == rows and table["force"].min() >= 0
-    assert table["displacement"].max() == clean["displacement"].max()
-    on_path = table.iloc[clean["line"] - 2]
-    assert on_path["displacement"].tolist() == clean["displacement"].tolist()
-    assert on_path["force"].max() == pytest.approx(clean["force"].max(), rel=0.03)
-
-
 def test_a_lapack_with_other_integers_is_refused():
     for integer in ("int", "int64_t", "__pyx_t_5scipy_6linalg_13cython_lapack_blas_int"):
         check_integers(f"void (char *, {integer} *, {integer} *)", "little")
     for integer, order in (("short", "little"), ("int", "big")):
         with pytest.raises(calibrate.SolverError, match="LAPACK"):
             check_integers(f"void (char *, {integer} *, {integer} *)", order)
-
-
-def test_a_simulated_noisy_record_can_be_assessed(tmp_path):
-    path = path_through(1.0, rows=3000) + np.random.default_rng(0).normal(0, 4e-4, 3001)
-    write(tmp_path / "a.csv", "Time [s],Displacement [mm]", np.arange(path.size), path)
-    plan = {"specimens": {"s": bar()}, "coupons": [{"file": "a.csv", "specimen": "s"}]}
-    table = calibrate.load(plan, within=tmp_path).simulate(STEEL, progress=False)["a"]
-    assert 0.1 < calibrate.assess(table, STEEL).damage < 1

@@ -1,0 +1,53 @@
+"""A flat tensile coupon with its shoulders, which can be followed through its neck."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+from calibrate.errors import InputError
+from calibrate.solver.mesh import Mesh
+from calibrate.specimens.section import extrude, graded, with_gauges
+from calibrate.specimens.tensile import Tensile
+
+_ASPECT = (0.5, 25)  # width over thickness
+
+
+@dataclass(frozen=True)
+class TensileFlat(Tensile):
+    width: float
+    thickness: float
+    parallel_length: float
+    shoulder_radius: float
+    grip_width: float
+
+    title = "Flat tensile coupon"
+    waist, grip = "width", "grip_width"
+    example: ClassVar = {
+        "gauge_length": 50,
+        "width": 12.5,
+        "thickness": 4,
+        "parallel_length": 70,
+        "shoulder_radius": 20,
+        "grip_width": 20,
+    }
+
+    def check(self) -> None:
+        super().check()
+        if not _ASPECT[0] <= self.width / self.thickness <= _ASPECT[1]:
+            raise InputError(
+                f"width ({self.width:g} mm) must be from {_ASPECT[0]:g} to {_ASPECT[1]:g} times "
+                f"thickness ({self.thickness:g} mm). Check both."
+            )
+
+    @property
+    def area(self) -> float:
+        return self.width * self.thickness
+
+    def mesh(self, fineness: float, depth: float) -> Mesh:
+        # The neck starts as long as the coupon is wide, and ends as long as it is thick.
+        squareness = math.sqrt(self.thickness / self.width)
+        across = graded(0.22 * squareness, 0.4, fineness)
+        section = self.section(0.025 * math.sqrt(self.area), across, fineness)
+        levels = self.thickness / 2 * graded(0.3 / squareness, 0, fineness)
+        mesh = replace(extrude(section, levels), slender=True)
+        return with_gauges(mesh, thinning=2, gauge_length=self.gauge_length)
