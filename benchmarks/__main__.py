@@ -8,6 +8,7 @@ from importlib import import_module
 NAMES = (
     "solver",
     "resspylab",
+    "release",
     "campaigns",
     "scaling",
     "mesh",
