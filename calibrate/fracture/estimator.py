@@ -88,6 +88,11 @@ class Estimator:
                 x = np.where(np.abs(x - ends) < _ON_BOUND, ends, x)
         return self._values(start, free, x)
 
+    def distance(self, one: Values, other: Values, names: Sequence[str]) -> float:
+        """The largest difference in any of these constants, as they are searched."""
+        gaps = (self._encode(name, one[name]) - self._encode(name, other[name]) for name in names)
+        return max(map(abs, gaps), default=0.0)
+
     def at_bound(self, name: str, value: float) -> bool:
         return bool(
             np.abs(np.subtract(self._bounds(name), self._encode(name, value))).min() < _ON_BOUND

@@ -13,6 +13,7 @@ from calibrate.fracture.models import LAYER_C, SCALE, SPREADS, Values, trial_val
 from calibrate.runtime.arrays import FloatArray
 
 STAGE = "Fracture: maximum likelihood"
+_ONE_PEAK = 0.03  # searches end about this far apart on the same peak
 
 
 @dataclass
@@ -22,7 +23,7 @@ class FractureFit:
     free: list[str]  # C and the model's constants, as far as they are fitted
     spreads: list[str]  # those of the scatter and the model's error that are fitted
     held: dict[str, str]  # and why
-    peaks: list[dict[str, float]]  # where the search ended from each start
+    peaks: list[dict[str, float]]  # where the searches ended, each place once
     log_likelihood: float  # at its maximum
     errors: dict[str, float] = field(default_factory=dict)  # standard errors of the constants
     intervals: dict[str, tuple[float, float]] = field(default_factory=dict)
@@ -107,9 +108,21 @@ def _search(
             starts.append(start)
     peaks = [estimator.maximise(start, searched) for start in starts]
     values = _polish(estimator, likelihood, max(peaks, key=estimator.total), searched)
+    peaks = _distinct(estimator, peaks, free)
     return FractureFit(
         evidence, values, free, spreads, held | assumed, peaks, estimator.total(values)
     )
+
+
+def _distinct(
+    estimator: Estimator, ends: list[dict[str, float]], names: list[str]
+) -> list[dict[str, float]]:
+    """Of the searches that ended on one peak, the likeliest."""
+    kept: list[dict[str, float]] = []
+    for end in sorted(ends, key=estimator.total, reverse=True):
+        if all(estimator.distance(end, other, names) > _ONE_PEAK for other in kept):
+            kept.append(end)
+    return kept
 
 
 def _polish(
@@ -150,7 +163,10 @@ def _fit_model_error(fit: FractureFit, fixed: Values) -> None:
     """
     evidence, plain = fit.evidence, estimator_of(fit.evidence)
     if "model_error" in fit.spreads:
-        fit.values = _polish(plain, evidence.likelihood, fit.values, [*fit.free, *fit.spreads])
+        # With the error free, another peak may be the highest.
+        names = [*fit.free, *fit.spreads]
+        ends = [plain.maximise(peak, names) for peak in [fit.values, *fit.peaks[1:]]]
+        fit.values = _polish(plain, evidence.likelihood, max(ends, key=plain.total), names)
         fit.log_likelihood = plain.total(fit.values)
     if "model_error" in fixed or evidence.kinds <= fit.spent:
         return

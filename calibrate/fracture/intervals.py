@@ -104,18 +104,25 @@ def _dispersion_interval(fit: FractureFit) -> tuple[float, float]:
 def add_layer(fit: FractureFit) -> None:
     """Fit the gas-cut layer's C with the other constants held. Some such coupon must have cracked.
 
-    Its interval comes from all coupons together, so that it carries the doubt in the others.
+    Its interval comes from all coupons together, so that it carries the doubt in the others,
+    and spans every peak that they allow.
     """
     likelihood = fit.evidence.likelihood
     everyone = np.array([each.weight for each in likelihood.observations])
     own = estimator_of(Evidence(likelihood, everyone - base_weights(likelihood)))
     joint = estimator_of(Evidence(likelihood, everyone))
-    starts = [fit.values | {LAYER_C: fit.values["C"] * r} for r in np.geomspace(0.1, 100, 61)]
-    values = own.maximise(max(starts, key=own.total), [LAYER_C], thorough=True)
-    free = [*fit.free, LAYER_C]
-    together = joint.maximise(values, free, thorough=True)
+
+    def with_layer(base: Values) -> dict[str, float]:
+        starts = [{**base, LAYER_C: base["C"] * r} for r in np.geomspace(0.1, 100, 61)]
+        return own.maximise(max(starts, key=own.total), [LAYER_C], thorough=True)
+
+    values, free, cut = with_layer(fit.values), [*fit.free, LAYER_C], _cut(fit)
+    starts = [values, *map(with_layer, _allowed_peaks(fit))]
+    peaks = [joint.maximise(start, free, thorough=True) for start in starts]
+    together = max(peaks, key=joint.total)
+    peaks = [peak for peak in peaks if joint.total(peak) > joint.total(together) - cut / 2]
     error = joint.standard_errors(together, free).get(LAYER_C, math.inf)
-    low, high = joint.interval(together, free, LAYER_C, [_cut(fit)] * 2, error)
+    low, high = joint.interval(together, free, LAYER_C, [cut] * 2, error, peaks)
     fit.values, found = values, values[LAYER_C]
     fit.intervals[LAYER_C] = min(low, found), max(high, found)
     if math.isfinite(error):

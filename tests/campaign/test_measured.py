@@ -94,6 +94,14 @@ def test_the_demo_recovers_the_published_steel(demo):
     assert found["fracture"]["held"] == []
 
 
+def test_the_demo_takes_the_higher_of_two_peaks_and_its_intervals_span_both(demo):
+    """The other peak has C 0.33, lambda 0.68 and a layer's C of 1.07."""
+    found = demo[0].parameters.to_dict()
+    base, layer = found["fracture"], found["gas_cut"]
+    assert (base["C"], layer["C"]) == pytest.approx((0.23, 0.685), rel=0.1)
+    assert base["intervals"]["C"][1] > 0.33 and layer["intervals"]["C"][1] > 1.07
+
+
 def test_gas_cut_coupons_stay_out_of_the_base_metals_fits(demo):
     plan = calibrate.load(calibrate.demo_campaign()).to_dict()
     plan["coupons"] = [coupon for coupon in plan["coupons"] if "edge" not in coupon]
