@@ -1,6 +1,7 @@
 """The shapes that a specimen can have."""
 
 from collections.abc import Sequence
+from numbers import Real
 
 from calibrate.api.display import Shown
 from calibrate.errors import InputError, suggestion
@@ -27,6 +28,9 @@ class Shapes(Shown):
         if shape not in SHAPES:
             raise InputError(f"'{shape}' is no shape. {suggestion(shape, SHAPES)}")
         SHAPES[shape].check_names(shape, sizes)
+        for name, size in sizes.items():
+            if not isinstance(size, Real):
+                raise InputError(f"{name} is {size!r}; it must be a number, in mm.")
         return sketch_svg(SHAPES[shape], sizes)
 
     def _title(self) -> str:

@@ -101,8 +101,8 @@ def _save_specimen(draft: Draft, entry: Draft, form: Form) -> None:
     specimen = {"shape": shape, **numbers(form, *SHAPES.dimensions[shape])}
     sharing = {each.get("specimen") for each in draft["coupons"] if each is not entry}
     name = form.get("specimen", "").strip()[:100]
-    if not name:
-        # A specimen with no name must not redefine another coupon's.
+    if not name or (name in sharing and draft["specimens"].get(name, {}).get("shape") != shape):
+        # No name, or another shape under a name in use, must not redefine other coupons' specimen.
         names = (shape if i == 1 else f"{shape} {i}" for i in range(1, len(sharing) + 2))
         name = next(n for n in names if n not in sharing or draft["specimens"].get(n) == specimen)
     if (

@@ -37,6 +37,7 @@ CODES = {
     "crosshead": _Code(CHECK),
     "channel": _Code(CHECK),
     "shared-section": _Code(CHECK),
+    "size-disputed": _Code(CHECK),
     "flow-curve": _Code(CHECK, "hardening"),
     "true-or-engineering": _Code(CHECK),
     "time-restarts": _Code(CHECK),

@@ -1,22 +1,26 @@
 """Physical checks, which catch a wrong unit or dimension before it becomes a wrong constant."""
 
+import math
+
 import numpy as np
 
 from calibrate.campaign.coupon import Coupon
 from calibrate.coupons.cleaned import Cleaned
+from calibrate.coupons.dimensions import section_area
 from calibrate.coupons.elastic import IMPOSSIBLE, ODD
-from calibrate.coupons.record import ROLES, Channel
+from calibrate.coupons.record import ROLES, Channel, Record
 from calibrate.errors import InputError
 from calibrate.plasticity.law import Law
 from calibrate.runtime.advice import advise
 from calibrate.runtime.arrays import FloatArray
 from calibrate.runtime.notes import Note
-from calibrate.specimens.shape import mesh_of
+from calibrate.specimens.shape import Meshed, mesh_of
 from calibrate.specimens.smooth import Smooth
 from calibrate.tables.units import USUAL_UNITS, factor_to
 
 _STRESSES = (100.0, 5000.0)  # MPa: what the largest nominal stress of a steel coupon can be
 _SOFTEST_MACHINE = 1000.0  # N/mm
+_SAME_SIZE = 0.01  # any more shows in the constants
 
 
 def check_coupon(coupon: Coupon) -> list[Note]:
@@ -32,7 +36,26 @@ def check_coupon(coupon: Coupon) -> list[Note]:
         _check_size(cleaned, shape.area, shape.gauge_length)
         elastic = Law(coupon.modulus, 0.3, sigma0=300.0, Q=0.0, b=0.0)
         expected = Simulation(mesh_of(shape), [elastic]).stiffness
-        return _check_stiffness(cleaned, expected, "stiffness", "N/mm", "its simulation gives")
+        notes = _check_stiffness(cleaned, expected, "stiffness", "N/mm", "its simulation gives")
+        return notes + (_check_stated_sizes(coupon.record, shape) if shape.is_parallel else [])
+
+
+def _check_stated_sizes(record: Record, shape: Meshed) -> list[Note]:
+    """A tensile coupon's file often holds its measured sizes."""
+    across = map(record.dimensions.get, ("diameter", "width", "thickness"))
+    sizes = [
+        ("section", section_area(*across) or record.area, shape.area, "mm2"),
+        ("gauge length", record.dimensions.get("gauge_length"), shape.gauge_length, "mm"),
+    ]
+    return [
+        Note(
+            f"The file gives a {name} of {stated:.4g} {unit}, but its specimen's {used:.4g} {unit} "
+            f"was used. If the file is right, correct the specimen, or this coupon's dimensions.",
+            "size-disputed",
+        )
+        for name, stated, used, unit in sizes
+        if stated and not math.isclose(stated, used, rel_tol=_SAME_SIZE)
+    ]
 
 
 def check_smooth(cleaned: Cleaned, modulus: float) -> list[Note]:

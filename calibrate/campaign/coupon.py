@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from calibrate.hardening.misfit import Target
 
 UNDECIDED = "undecided"
+_FAR_PAST = 1.5  # times the elongation at a crack
 _SAME_MOMENT = 0.02  # of the range of displacement: about the scatter between replicates
 
 
@@ -176,6 +177,8 @@ class Coupon:
             per_mm = 1 / (self.shape.gauge_length or 1) if smooth else 1
             crack = Crack(given.excursion, given.displacement * per_mm - cleaned.offset)
             check_crack(crack, curve.targets, slack=0.5 * float(np.ptp(curve.deformation)))
+            if self.meant_for_fracture:
+                notes += _stronger_after(crack, curve)
             return crack
         if not self.meant_for_fracture:
             return self._found_crack(notes)
@@ -242,6 +245,19 @@ def _at_end(targets: tuple[float, ...]) -> Crack:
     return Crack(len(targets), targets[-1])
 
 
+def _stronger_after(crack: Crack, curve: Curve) -> list[Note]:
+    """A cracked coupon does not go on to a far larger elongation with its load still rising."""
+    row, peak = _row_of(curve, crack), int(curve.load.argmax())
+    reached = curve.deformation[: row + 1].max()
+    if peak <= row or curve.deformation[peak] < _FAR_PAST * max(reached, crack.displacement):
+        return []
+    text = (
+        f"Its crack is given in {_place(crack, curve)}, but the load goes on rising up to "
+        f"{curve.deformation[peak]:.4g} mm. Check the crack, which is in mm and not a strain."
+    )
+    return [Note(text, "crack-disputed")]
+
+
 def _same_moment(a: Crack, b: Crack, curve: Curve) -> bool:
     gap = abs(a.displacement - b.displacement)
     return a.excursion == b.excursion and gap < _SAME_MOMENT * float(np.ptp(curve.deformation))
@@ -267,7 +283,9 @@ def load_coupon(
     name: str, entry: CouponEntry, specimen: Specimen, record: Record | None, modulus: float
 ) -> Coupon:
     with located(f"coupon '{name}'"):
-        with located(f"specimen '{entry.specimen}'" if entry.specimen else "its specimen"):
+        place = f"specimen '{entry.specimen}'" if entry.specimen else "its specimen"
+        own = entry.dimensions.model_dump(exclude_none=True)
+        with located(f"{place} with this coupon's dimensions" if own else place):
             shape = shape_of(specimen, entry, record)
         if isinstance(shape, Smooth):
             if record is None or entry.edge == "gas-cut" or entry.use == ["fracture"]:

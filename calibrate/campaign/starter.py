@@ -106,7 +106,9 @@ def _coupon(found: Findings, specimens: dict[str, str], name: str) -> str:
     record, smooth = found.record, bool(found.cleaned and found.cleaned.curve.kind != "force")
     specimen = "smooth" if smooth else "unknown"
     known = (
-        '# Change the shape if these coupons are notched.\n[specimens.smooth]\nshape = "smooth"\n'
+        "# A smooth coupon is fitted up to its neck. For a notched one, or to follow a tensile test\n"
+        "# to its break, add a specimen for each geometry; `calibrate shapes` lists the shapes.\n"
+        '[specimens.smooth]\nshape = "smooth"\n'
     )
     specimens.setdefault(specimen, known if smooth else _UNKNOWN_SPECIMEN)
     lines = ["[[coupons]]", f"file = {_quoted(record.source.name)}"]

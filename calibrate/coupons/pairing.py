@@ -45,19 +45,13 @@ def pulled_curve(record: Record, area: float, gauge_length: float) -> Logged:
             "it gives true or plastic values, which do not hold past the neck. Export force and "
             'elongation, or engineering values. Or give it the shape "smooth".'
         )
-    stated = record.dimensions.get("gauge_length", gauge_length)
-    notes = [Note(f"Strain is over {gauge_length:g} mm, and stress over {area:.5g} mm2.")]
-    if not np.isclose(stated, gauge_length, rtol=0.02):
-        text = f"The file's gauge length is {stated:g} mm, and its specimen's {gauge_length:g} mm."
-        notes.append(
-            Note(f"{text} The neck's share of the strain hangs on it. Check both.", "channel")
-        )
+    note = Note(f"Strain is over {gauge_length:g} mm, and stress over {area:.5g} mm2.")
     strain, cell = logged.curve, logged.load_cell
     return replace(
         logged,
         curve=Curve("force", gauge_length * strain.deformation, area * strain.load, strain.lines),
         load_cell=replace(cell, load=area * cell.load),
-        notes=logged.notes + notes,
+        notes=[*logged.notes, note],
         gauge_length=1.0,
         area=1.0,
     )

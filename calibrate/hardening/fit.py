@@ -5,11 +5,12 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import least_squares
 
+from calibrate.coupons.curve import MIN_ROWS
 from calibrate.errors import SolverError
 from calibrate.hardening.misfit import Target
 from calibrate.hardening.problem import Model, Problem, differences
@@ -24,11 +25,22 @@ SEARCH, REFINE = "Hardening: particle swarm", "Hardening: refining on the solver
 _PARTICLES, _ITERATIONS = 24, 20
 _SWARMS = {"notched": 6, "smooth": 10}
 _AGREEING = 4  # swarms that end in the best valley, after which more are not flown
-_MAX_SOLVES = 20
 _EDGE = (
     2e-3  # of the unit box: the search only creeps towards a bound, so nearer than this is on it
 )
 _IDLE = 1e-3  # of the largest stress: a backstress that never adds more does nothing
+
+
+class _Effort(NamedTuple):
+    """A descent stops at the first of these."""
+
+    gain: float  # a step lowers the squared error by less than this share
+    step: float  # or is less than this share of the way so far
+    evaluations: int
+
+
+_EXACTLY, _ON_MESHES = _Effort(1e-8, 1e-4, 200), _Effort(1e-3, 0.03, 20)
+_THROUGH_NECKS = _Effort(1e-3, 1e-3, 60)  # the swarm starts it far off, in a narrow valley
 
 
 @dataclass(frozen=True)
@@ -51,7 +63,7 @@ def fit_hardening(
     guess, inputs = problem.space.first_guess(), (targets, settings, seed)
 
     def search() -> dict[str, FloatArray]:
-        lean = Problem(_one_of_each_kind(targets), problem.space, work)
+        lean = Problem(list(map(_before_neck, _one_of_each_kind(targets))), problem.space, work)
         return {"point": _search(lean, guess, np.random.default_rng(seed)) if guess.size else guess}
 
     start = work.cache.remember(("swarm", inputs), search)["point"]
@@ -87,6 +99,14 @@ def _one_of_each_kind(targets: Sequence[Target]) -> list[Target]:
         else:
             leaders[place] = replace(leaders[place], weight=leaders[place].weight + target.weight)
     return leaders
+
+
+def _before_neck(target: Target) -> Target:
+    """A frozen field cannot move the start of a neck, and so would mislead the swarm past it."""
+    if not target.necks:
+        return target
+    peak = max(int(target.curve.load.argmax()) + 1, MIN_ROWS)
+    return replace(target, curve=target.curve[:peak])
 
 
 def _settle(problem: Problem, best: dict[str, Any]) -> dict[str, Any]:
@@ -150,13 +170,11 @@ def _polish(problem: Problem, models: Sequence[Model], start: FloatArray) -> Flo
     def residuals(points: FloatArray) -> FloatArray:
         return problem.quick(models, points)
 
-    tolerance, evaluations = (1e-4, 25) if problem.notched else (1e-5, 40)
     return _descend(
         lambda point: residuals(point[None])[0],
         lambda point: differences(residuals, point, 1e-5),
         start,
-        tolerance,
-        evaluations,
+        _Effort(1e-4, 1e-2, 25) if problem.notched else _Effort(1e-5, 3e-3, 40),
     )[0]
 
 
@@ -178,8 +196,10 @@ def _refine(problem: Problem, start: FloatArray) -> dict[str, Any]:
             return np.full(size, np.inf)  # the trust region shrinks
         return problem.residual(solved[point.tobytes()])
 
-    effort = (1e-3, _MAX_SOLVES) if problem.notched else (1e-8, 200)
-    point, jacobian, converged = _descend(residual, problem.jacobian, start, *effort)
+    effort = _ON_MESHES if problem.notched else _EXACTLY
+    if any(target.necks for target in problem.targets):
+        effort = _THROUGH_NECKS
+    point, jacobian, converged = _descend(residual, problem.jacobian, start, effort)
     problem.work.report(REFINE, 1.0)
     loads = np.hstack(solved[point.tobytes()])
     return {"point": point, "loads": loads, "jacobian": jacobian, "converged": converged}
@@ -189,8 +209,7 @@ def _descend(
     residual: Callable[[FloatArray], FloatArray],
     jacobian: Callable[[FloatArray], FloatArray],
     start: FloatArray,
-    tolerance: float,
-    evaluations: int,
+    effort: _Effort,
 ) -> tuple[FloatArray, FloatArray, bool]:
     """Bounded Gauss-Newton. It works in offsets, so the first trust region is a tenth of the box."""
     start = np.clip(start, 1e-6, 1 - 1e-6)
@@ -200,8 +219,8 @@ def _descend(
         lambda offset: jacobian(start + offset),
         bounds=(-start, 1 - start),
         x_scale=0.1,
-        ftol=tolerance,
-        xtol=np.sqrt(tolerance),
-        max_nfev=evaluations,
+        ftol=effort.gain,
+        xtol=effort.step,
+        max_nfev=effort.evaluations,
     )
     return start + result.x, result.jac, result.status > 0

@@ -81,7 +81,7 @@ def core(
     )
     warnings += [
         "This model finds a crack at a stopper too late. It gives Terashima's two braces that "
-        "cracked there 1.6 and 3.8 times the cycles that they lasted.",
+        "cracked there 1.6 and 4 times the cycles that they lasted.",
         f"Necking depends on the imperfection, here {imperfection:g} of the width. Raising it from "
         "0.001 to 0.01 takes up to half of the life.",
     ]

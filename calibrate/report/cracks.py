@@ -93,7 +93,7 @@ def damage_plot(result: ResultData) -> Plot:
     for axes, group in zip(all_axes, shown, strict=True):
         quarter, layer = np.array(group.map.cells), np.tile(group.map.layer, 2)
         cells = np.vstack([quarter, quarter * [1, -1]])
-        field = PolyCollection(list(cells), cmap="cividis", edgecolors="#FFFFFF", linewidths=0.2)
+        field = PolyCollection(list(cells), cmap="cividis", edgecolors="face", linewidths=0.3)
         field.set(array=np.tile(group.map.damage, 2), clim=(0, 1))
         axes.add_collection(field)
         if layer.any():

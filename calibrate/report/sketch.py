@@ -37,7 +37,8 @@ def sketch_svg(kind: type[Shape], sizes: Mapping[str, float]) -> str:
         x = scale * along + (12 if along else 0)
         half = scale * getattr(shape, name) / 2 if getattr(shape, name) else width_at(along)
         parts.append(_line(f"M{x - 4:.1f},{-half:.1f}h8m-4,0V{half:.1f}m-4,0h8"))
-        parts.append(_text(x + 18, 0, title(name), -90) if along else _text(0, 4, title(name)))
+        level = -half - 6 if holes else 4  # a label would hide a hole
+        parts.append(_text(x + 18, 0, title(name), -90) if along else _text(0, level, title(name)))
     spans = ["gauge_length", *sketch.along]
     for row, name in enumerate(spans):
         length = getattr(shape, name) or 2 * outline[-1, 0]

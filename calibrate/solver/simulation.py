@@ -25,6 +25,7 @@ Kept = Literal["state", "strain", "force"]
 _LIMITS, _SLENDER_LIMITS = (0.035, 0.002), (0.01, 0.0005)
 # The force hardly feels an imbalance, but the triaxiality at a site errs by up to ten times it.
 _STATE_IMBALANCE = 0.001
+_MAX_THINNING = 0.85  # past this, a sheet's face can cross its mid-plane between Gauss points
 _CELL_STEPS = 2000  # in one call of the kernel, which cannot be interrupted
 _STATE = ("mean_stress", "mises", "lode", "peeq")
 
@@ -134,6 +135,7 @@ class Simulation:
         paces["peak"] = self.stiffness * self._first_yield
         paces["refinement"], paces["tolerance"] = refinement, tolerance
         paces["max_flow"] = flow
+        paces["max_contraction"] = _MAX_THINNING * -np.vdot(self._model.calliper, self.mesh.nodes)
 
     def _probe_elasticity(self, laws: Sequence[Law]) -> None:
         """Find the elastic displacement field and the first yield, from a tiny pull."""

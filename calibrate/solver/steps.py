@@ -38,6 +38,7 @@ PACE = np.dtype(
         ("travel", "f8"),  # mm
         ("displacement", "f8"),
         ("contraction", "f8"),
+        ("max_contraction", "f8"),
         ("force", "f8"),  # N
         ("peak", "f8"),  # the largest force so far, and at least that of first yield
         ("stiffness", "f8"),  # elastic, N/mm
@@ -277,7 +278,7 @@ def advance(
             row[0], row[1], row[2] = pace.travel, pace.displacement, pace.contraction
             _read(body.points[0, pace.accepted % 2], log.readings[count])
             count += 1
-            if pace.leg_flow > _MAX_LEG_FLOW:
+            if pace.leg_flow > _MAX_LEG_FLOW or pace.contraction > pace.max_contraction:
                 pace.status = DRAWN_OUT
             if count == len(log.path) or pace.status != GOING:
                 return count

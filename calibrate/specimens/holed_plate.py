@@ -11,7 +11,7 @@ from calibrate.solver.mesh import Mesh
 from calibrate.specimens.notch import Notch
 from calibrate.specimens.notched_plate import plate_of
 from calibrate.specimens.section import with_gauges
-from calibrate.specimens.shape import Meshed, Sketch
+from calibrate.specimens.shape import Meshed, Sketch, between
 
 _HOLE = (0.1, 0.8)  # of the width: the range within which the mesh is checked
 _MIN_GAUGE = 1.5  # of the hole
@@ -27,12 +27,12 @@ class HoledPlate(Meshed):
     example: ClassVar = {"gauge_length": 50, "width": 25, "thickness": 6, "hole_diameter": 10}
 
     def check(self) -> None:
-        if not _HOLE[0] * self.width <= self.hole_diameter <= _HOLE[1] * self.width:
+        if not between(_HOLE[0], self.hole_diameter / self.width, _HOLE[1]):
             raise InputError(
                 f"hole_diameter ({self.hole_diameter:g} mm) must be from {_HOLE[0]:.0%} to "
                 f"{_HOLE[1]:.0%} of width ({self.width:g} mm)."
             )
-        if self.gauge_length < _MIN_GAUGE * self.hole_diameter:
+        if not between(_MIN_GAUGE * self.hole_diameter, self.gauge_length):
             raise InputError(
                 f"gauge_length ({self.gauge_length:g} mm) must be at least {_MIN_GAUGE:g} times "
                 f"hole_diameter ({self.hole_diameter:g} mm). Check both."

@@ -7,6 +7,7 @@ import numpy as np
 
 from calibrate.errors import InputError
 from calibrate.runtime.arrays import FloatArray
+from calibrate.specimens.shape import between
 
 _MIN_RADIUS_RATIO = 0.02
 _MIN_NET_RATIO = 0.1
@@ -89,12 +90,12 @@ def notch_in(net: float, gross: float, radius: float, gauge_length: float) -> No
 
 def check_notch(sizes: dict[str, float], net_name: str, gross_name: str) -> None:
     net, gross, radius = sizes[net_name], sizes[gross_name], sizes["notch_radius"]
-    if not _MIN_NET_RATIO * gross <= net <= 0.99 * gross:
+    if not between(_MIN_NET_RATIO, net / gross, 0.99):
         raise InputError(
             f"{net_name} ({net:g} mm) must be less than {gross_name} ({gross:g} mm): "
             f"from {_MIN_NET_RATIO:.0%} to 99% of it."
         )
-    if radius < _MIN_RADIUS_RATIO * net:
+    if not between(_MIN_RADIUS_RATIO * net, radius):
         raise InputError(
             f"notch_radius ({radius:g} mm) must be at least {_MIN_RADIUS_RATIO:.0%} of "
             f"{net_name} ({net:g} mm). A sharper notch is a crack, which this solver cannot model."
@@ -104,8 +105,10 @@ def check_notch(sizes: dict[str, float], net_name: str, gross_name: str) -> None
     if notch.end == gauge / 2:
         return
     longest = math.inf if notch.angle <= _MAX_ENTRY else 2 * radius * math.sin(_MAX_ENTRY)
-    if not net / 2 <= gauge <= longest:
-        inside = f"from {net / 2:.4g}" + (f" to {longest:.4g}" if longest < math.inf else "")
+    if not between(net / 2, gauge, longest):
+        inside = (
+            f"{net / 2:.4g} to {longest:.4g}" if longest < math.inf else f"at least {net / 2:.4g}"
+        )
         other = f" or, with its ends inside the notch, be {inside} mm" if net / 2 < longest else ""
         raise InputError(
             f"gauge_length ({gauge:g} mm) must span the whole notch, which is "

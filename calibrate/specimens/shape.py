@@ -1,5 +1,6 @@
 """What every shape of specimen gives. Its dimensions are its fields, in mm."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import MISSING, dataclass, fields
@@ -14,6 +15,11 @@ from calibrate.solver.mesh import Mesh
 COARSE, ROUGH, STANDARD = 0.5, 0.65, 1.0
 
 _SIZES = (1e-3, 1e5)
+
+
+def between(low: float, size: float, high: float = math.inf) -> bool:
+    """A size that is typed as its limit is within it, whatever the rounding."""
+    return low * (1 - 1e-9) <= size <= high * (1 + 1e-9)
 
 
 class Sketch(NamedTuple):

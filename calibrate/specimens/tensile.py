@@ -10,10 +10,11 @@ from calibrate.errors import InputError
 from calibrate.runtime.arrays import FloatArray
 from calibrate.specimens.notch import Notch
 from calibrate.specimens.section import Patch, Section, graded, joined
-from calibrate.specimens.shape import Meshed, Sketch
+from calibrate.specimens.shape import Meshed, Sketch, between
 
 # A perfect prism necks late, and anywhere. This much wider at its shoulders, it necks in the middle.
 TAPER = 0.003
+OR_SMOOTH = 'If both are right, the shape "smooth" serves up to the neck.'
 
 _STEEPEST = math.radians(50)  # the mesh leaves out a shoulder's corner past this, which is unloaded
 _MIN_GRIP, _MIN_RADIUS, _MAX_LENGTH = 1.1, 0.1, 30  # of the waist
@@ -33,12 +34,12 @@ class Tensile(Meshed):
         waist, parallel = sizes[self.waist], sizes["parallel_length"]
         limits = {self.grip: _MIN_GRIP, "shoulder_radius": _MIN_RADIUS, "gauge_length": 1.0}
         for name, least in limits.items():
-            if sizes[name] < least * waist:
+            if not between(least * waist, sizes[name]):
                 raise InputError(
                     f"{name} ({sizes[name]:g} mm) must be at least {least * waist:.4g} mm for a "
-                    f"{self.waist} of {waist:g} mm. Check both."
+                    f"{self.waist} of {waist:g} mm. {OR_SMOOTH}"
                 )
-        if not self.gauge_length <= parallel <= _MAX_LENGTH * waist:
+        if not between(self.gauge_length, parallel, _MAX_LENGTH * waist):
             raise InputError(
                 f"parallel_length ({parallel:g} mm) must be from the gauge_length "
                 f"({self.gauge_length:g} mm) to {_MAX_LENGTH} times the {self.waist}."

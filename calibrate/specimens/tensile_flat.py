@@ -7,7 +7,8 @@ from typing import ClassVar
 from calibrate.errors import InputError
 from calibrate.solver.mesh import Mesh
 from calibrate.specimens.section import extrude, graded, with_gauges
-from calibrate.specimens.tensile import Tensile
+from calibrate.specimens.shape import between
+from calibrate.specimens.tensile import OR_SMOOTH, Tensile
 
 _ASPECT = (0.5, 25)  # width over thickness
 
@@ -33,10 +34,10 @@ class TensileFlat(Tensile):
 
     def check(self) -> None:
         super().check()
-        if not _ASPECT[0] <= self.width / self.thickness <= _ASPECT[1]:
+        if not between(_ASPECT[0], self.width / self.thickness, _ASPECT[1]):
             raise InputError(
                 f"width ({self.width:g} mm) must be from {_ASPECT[0]:g} to {_ASPECT[1]:g} times "
-                f"thickness ({self.thickness:g} mm). Check both."
+                f"thickness ({self.thickness:g} mm). {OR_SMOOTH}"
             )
 
     @property

@@ -17,6 +17,7 @@ import pytest
 from simulated import bar, bar_file, edit, smooth_file
 
 import calibrate
+from calibrate.specimens.shapes import TensileRound
 
 
 @contextmanager
@@ -153,6 +154,19 @@ def test_from_files_to_the_command_lines_card(server, tab, campaign, cli, tmp_pa
         and "205000.0, 0.3" in card
     )
     assert calibrate.load_result(tmp_path / "out").coupons["observed_displacement"][0] == moved
+
+
+def test_another_shape_for_one_coupon_leaves_the_others(server, tab, tmp_path):
+    page = tab(server)
+    upload(page, *(smooth_file(tmp_path / f"{name}.csv", 0.02, -0.02) for name in "ab"))
+    page.get_by_role("link", name="a", exact=True).click()
+    page.select_option("[name=shape]", "tensile-round")
+    for name, size in TensileRound.example.items():
+        page.fill(f"[name={name}]", str(size))
+    save(page)
+    assert page.input_value("[name=specimen]") == "tensile-round"
+    page.goto(f"{server}coupon?name=b")
+    assert page.input_value("[name=shape]") == "smooth"
 
 
 def test_a_bad_file_is_named_and_the_rest_are_kept(server, tab, tmp_path):

@@ -16,11 +16,12 @@ from calibrate.solver.simulation import Simulation
 
 @pytest.fixture
 def solves(monkeypatch):
-    """Counts the steps that the solver takes."""
+    """For each step that the solver takes, the number of cells."""
     count, original = [], Simulation._advance
 
-    def advance(*arguments):
-        count.extend(range(steps := original(*arguments)))
+    def advance(simulation, *arguments):
+        steps = original(simulation, *arguments)
+        count.extend([len(simulation.mesh.cells)] * steps)
         return steps
 
     monkeypatch.setattr(Simulation, "_advance", advance)
@@ -136,8 +137,12 @@ def test_only_what_changed_is_redone(campaign, tmp_path, solves):
         return len(solves), result.parameters.to_dict()
 
     first, constants = steps()
+    coarse = min(solves)
+    assert len(set(solves)) == 3  # the coarse, the rough and the standard mesh
     assert steps() == (0, constants)
-    assert steps(model="swdfm")[0] < 0.1 * first
+    steps(model="swdfm")
+    # The coarse mesh carries the new range further. Each curve's stiffness is checked in one step.
+    assert sum(cells > coarse for cells in solves) == 2
     edit(campaign, "protocol = [0.9, 0,", "protocol = [0.85, 0,")
     count, changed = steps()
     assert 0 < count < 0.2 * first and changed["hardening"] == constants["hardening"]

@@ -69,8 +69,8 @@ def test_a_real_tensile_test_is_fitted_through_its_neck(shared):
     campaign = calibrate.load(plan, within=shared / "data" / "tensile_42crmos4")
     result = campaign.fit(progress=False)
     table = campaign.simulate(result.parameters, progress=False)["46NT71"]
-    assert result.error_percent < 2
-    assert 1 - (1 - table["contraction"].max() / 5.003) ** 2 == pytest.approx(0.554, abs=0.07)
+    assert result.error_percent < 0.5
+    assert 1 - (1 - table["contraction"].max() / 5.003) ** 2 == pytest.approx(0.554, abs=0.04)
 
 
 def test_sm490a_plates_identify_kappa(shared):

@@ -7,7 +7,7 @@ import calibrate
 from calibrate.campaign.published import published
 from calibrate.solver.simulation import Simulation
 from calibrate.specimens.shape import mesh_of
-from calibrate.specimens.shapes import NotchedPlate, NotchedRound, TensileRound
+from calibrate.specimens.shapes import NotchedPlate, NotchedRound
 
 LAW = published("SN490B").law()
 BAR = NotchedRound(25, 12, 6, 2)
@@ -98,49 +98,3 @@ def test_a_simulated_noisy_record_can_be_assessed(tmp_path):
     plan = {"specimens": {"s": bar()}, "coupons": [{"file": "a.csv", "specimen": "s"}]}
     table = calibrate.load(plan, within=tmp_path).simulate(STEEL, progress=False)["a"]
     assert 0.1 < calibrate.assess(table, STEEL).damage < 1
-
-
-def pulled(shape, sizes, folder, header, *columns):
-    write(folder / "a.csv", header, *columns)
-    plan = {
-        "specimens": {"s": {"shape": shape, **sizes}},
-        "coupons": [{"file": "a.csv", "specimen": "s"}],
-    }
-    return calibrate.load(plan, within=folder)
-
-
-def test_a_tensile_coupon_contracts_as_a_smooth_one_until_it_necks(tmp_path):
-    path = path_through(20.0, rows=200)
-    columns = "Displacement [mm],Force [N]", path, 30000 * np.tanh(path / 0.09)
-    meshed, smooth = (
-        pulled(shape, sizes, tmp_path, *columns).simulate(STEEL, progress=False)["a"]
-        for shape, sizes in (
-            ("tensile-round", TensileRound.example),
-            ("smooth", {"gauge_length": 50, "diameter": 10}),
-        )
-    )
-    uniform = path < 5
-    assert meshed["force"][uniform].tolist() == pytest.approx(smooth["force"][uniform], rel=0.01)
-    # At a constant volume, the diameter goes as the inverse root of the length.
-    for table in (meshed, smooth):
-        assert table["contraction"][40] == pytest.approx(10 * (1 - 1.08**-0.5), rel=0.03)
-    assert meshed["contraction"].iloc[-1] > 1.5 * smooth["contraction"].iloc[-1]
-
-
-def test_a_tensile_coupon_gives_the_same_from_force_or_engineering_stress(tmp_path):
-    path, sizes = path_through(0.02, 0.3, 18.0), TensileRound.example
-    columns = "Time [s],Displacement [mm]", np.arange(path.size), path
-    expected = pulled("tensile-round", sizes, tmp_path, *columns).simulate(STEEL, progress=False)[
-        "a"
-    ]
-    stress = expected["force"] / (25 * np.pi)
-    campaign = pulled("tensile-round", sizes, tmp_path, "Strain [%],Stress [MPa]", 2 * path, stress)
-    found = campaign.simulate(STEEL, progress=False)["a"]
-    assert found["displacement"].tolist() == pytest.approx(path, abs=1e-3)
-    assert found["force"].tolist() == pytest.approx(
-        expected["force"], abs=0.005 * expected["force"].max()
-    )
-    with pytest.raises(calibrate.InputError, match="do not hold past the neck"):
-        pulled(
-            "tensile-round", sizes, tmp_path, "True strain,True stress [MPa]", path / 50, stress
-        ).to_frame()

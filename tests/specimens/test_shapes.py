@@ -99,6 +99,16 @@ def test_impossible_proportions_name_their_limit(name, change, words):
         calibrate.load(plan)
 
 
+def test_a_size_on_its_limit_is_within_it():
+    assert TensileFlat(50, 25, 1, 60, 2.5, 27.5).area == 25
+    assert HoledPlate(4.95, 33, 6, 3.3).area == pytest.approx(178.2)
+
+
+def test_a_sketch_takes_numbers_only():
+    with pytest.raises(calibrate.InputError, match="diameter is '10'; it must be a number"):
+        calibrate.shapes().sketch("tensile-round", diameter="10")
+
+
 @pytest.mark.parametrize("name", SHAPES)
 def test_a_sketch_names_every_dimension(name):
     sizes = SHAPES[name].example
