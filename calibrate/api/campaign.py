@@ -26,7 +26,7 @@ from calibrate.errors import CalibrateError, InputError, located
 from calibrate.export.tables import Rows, as_csv
 from calibrate.fracture.models import MODELS
 from calibrate.plasticity.law import PLAIN, UPDATED
-from calibrate.report.outputs import check_inputs, save_result
+from calibrate.report.outputs import check_inputs, draw_ahead, save_result
 from calibrate.runtime import pandas as pd
 from calibrate.runtime.cache import Arrays, Cache
 from calibrate.runtime.files import refuse_overwriting, safe_name, write_atomically
@@ -212,7 +212,7 @@ class Campaign(Shown):
         ):
             try:
                 with workers(jobs, report, cache) as work, self._located():
-                    data = run(loaded, seed, work, constants)
+                    data = run(loaded, seed, work, constants, draw_ahead)
             except CalibrateError:
                 cache.forget_new()
                 raise

@@ -1,5 +1,6 @@
 """A whole calibration: checks, hardening, fracture, and the result."""
 
+from collections.abc import Callable
 from importlib.metadata import version
 
 import numpy as np
@@ -25,6 +26,8 @@ from calibrate.runtime.work import Work
 POOR_FIT = 10.0  # % of error in one coupon
 _LIBRARIES = ("numpy", "scipy", "numba", "pyswarms", "statsmodels")
 
+OnCurves = Callable[[list[CouponResult]], None]
+
 
 def describe_coupon(coupon: Coupon) -> CouponResult:
     return coupon_result(coupon, check_coupon(coupon))
@@ -41,9 +44,16 @@ def check_campaign(campaign: LoadedCampaign) -> list[CouponResult]:
 
 
 def run(
-    campaign: LoadedCampaign, seed: int, work: Work, given: ParameterFile | None = None
+    campaign: LoadedCampaign,
+    seed: int,
+    work: Work,
+    given: ParameterFile | None = None,
+    on_curves: OnCurves | None = None,
 ) -> ResultData:
-    """`given` hardening constants skip that fit. The result depends on the inputs and the seed alone."""
+    """`given` hardening constants skip that fit. The result depends on the inputs and the seed alone.
+
+    `on_curves` gets the coupons once their curves are simulated, unless the result is stored.
+    """
     if seed < 0:
         raise InputError(f"seed is {seed}; give a whole number from 0 up.")
     key = key_of(
@@ -57,7 +67,7 @@ def run(
     if stored := work.cache.get(key):
         work.cache.keep(stored["stages"].tolist())
         return ResultData.model_validate_json(stored["json"].tobytes())
-    result = _run(campaign, seed, work, given)
+    result = _run(campaign, seed, work, given, on_curves)
     text = result.model_dump_json().encode()
     work.cache.put(
         key, {"json": np.frombuffer(text, np.uint8), "stages": np.array(work.cache.used)}
@@ -66,7 +76,11 @@ def run(
 
 
 def _run(
-    campaign: LoadedCampaign, seed: int, work: Work, given: ParameterFile | None
+    campaign: LoadedCampaign,
+    seed: int,
+    work: Work,
+    given: ParameterFile | None,
+    on_curves: OnCurves | None,
 ) -> ResultData:
     results = {result.name: result for result in check_campaign(campaign)}
     simulated: dict[str, FloatArray] = {}
@@ -95,6 +109,8 @@ def _run(
                 "poor-fit", f"Its simulation is {result.error_percent:.0f} % off. See its plot."
             )
     cautions += odd_strengths([c for c in curves if results[c.name].used_for], simulated)
+    if on_curves:
+        on_curves(list(results.values()))
 
     observations = [coupon.observation() for coupon in campaign.coupons if coupon.fits_fracture]
     fracture = run_fracture(campaign, observations, steel, results, work)

@@ -11,6 +11,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import ndtr
 
+from calibrate.fracture.bundle import Bundle
 from calibrate.fracture.damage import SpecimenDamage
 from calibrate.fracture.kinds import kinds_of
 from calibrate.fracture.models import Model, Values, scales, trial_values
@@ -49,6 +50,7 @@ class Likelihood:
         for kept, windows, (_, damage) in zip(self._kept, self._windows, self._groups, strict=True):
             kept |= damage.critical(windows.ravel(), trials)
         self._lean = [d.only(kept) for (_, d), kept in zip(self._groups, self._kept, strict=True)]
+        self._bundle()
         self._unit_peaks.cache_clear()
         return bool(sum(kept.sum() for kept in self._kept) > before)
 
@@ -77,10 +79,19 @@ class Likelihood:
             lodes.append(dp @ np.abs(damage.flow.lode[:, site]) / (dp.sum() or 1))
         return np.array(lodes)[self.group]
 
+    def _bundle(self) -> None:
+        """Histories go together if their lengths are within a factor of four."""
+        sizes = np.array([each.travel.size.bit_length() // 2 for each in self._lean])
+        self._bundles = []
+        for size in np.unique(sizes):
+            chosen = np.flatnonzero(sizes == size)
+            moments = [self._windows[i].ravel() for i in chosen]
+            bundle = Bundle([self._lean[i] for i in chosen], moments)
+            self._bundles.append((sizes[self.group] == size, bundle))
+
     def _read_windows(self, constants: tuple[float, ...]) -> FloatArray:
         values = dict(zip(self.model.constants, constants, strict=True))
-        parts = [
-            [np.interp(windows, damage.travel, peaks) for peaks in damage.unit_peaks(values)]
-            for damage, windows in zip(self._lean, self._windows, strict=True)
-        ]
-        return np.concatenate(parts, axis=1)
+        peaks = np.empty((2, self.group.size, 2))
+        for coupons, bundle in self._bundles:
+            peaks[:, coupons] = bundle.unit_peaks(values).reshape(2, -1, 2)
+        return peaks

@@ -17,6 +17,7 @@ from calibrate.report.style import (
     ORANGE,
     SERIES,
     Plot,
+    fix_margins,
     label,
     legend_below,
     logarithmic,
@@ -28,6 +29,7 @@ from calibrate.report.style import (
 def probability_plot(result: ResultData) -> Plot:
     shown = list(families(result).items())[:MAX_PANELS]
     figure, all_axes = panels(len(shown), size=(3.7, 2.6))
+    fix_margins(figure, title=0.3)
     for axes, (name, (groups, coupons)) in zip(all_axes, shown, strict=True):
         axes.grid(False, axis="x")
         for travel in groups[0].reversals:
@@ -90,10 +92,11 @@ def damage_plot(result: ResultData) -> Plot:
     """The notch of each specimen, mirrored about its section, with D when the crack is predicted."""
     shown = [groups[0] for groups, _ in families(result).values()][:MAX_PANELS]
     figure, all_axes = panels(len(shown), size=(3.7, 3.2))
+    fix_margins(figure, title=0.45, right=0.95)
     for axes, group in zip(all_axes, shown, strict=True):
         quarter, layer = np.array(group.map.cells), np.tile(group.map.layer, 2)
         cells = np.vstack([quarter, quarter * [1, -1]])
-        field = PolyCollection(list(cells), cmap="cividis", edgecolors="face", linewidths=0.3)
+        field = PolyCollection(list(cells), cmap="cividis", edgecolors="face", linewidths=0.6)
         field.set(array=np.tile(group.map.damage, 2), clim=(0, 1))
         axes.add_collection(field)
         if layer.any():
@@ -122,8 +125,8 @@ def damage_plot(result: ResultData) -> Plot:
         title = f"{shortened(group.label, 38)}\n{group.site}{where}"
         label(axes, "From the centre [mm]", "Along the load [mm]", title)
         axes.title.set_fontsize(9)
-    figure.colorbar(
-        field, ax=all_axes, label="Damage D [-]", shrink=min(1.0, 2.5 / len(shown) + 0.2), aspect=30
-    )
+    wide, high = figure.get_size_inches()
+    bar = figure.add_axes((1 - 0.75 / wide, 1 - 2.3 / high, 0.12 / wide, 1.85 / high))
+    figure.colorbar(field, cax=bar, label="Damage D [-]")
     legend_below(figure)
     return figure

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from pydantic import BaseModel
 
-from calibrate.campaign.result import ResultData
+from calibrate.campaign.result import CouponResult, ResultData
 from calibrate.errors import InputError
 from calibrate.export.formats import FORMATS, SOLVERS, card_of
 from calibrate.export.tables import as_csv, coupon_rows
@@ -19,7 +19,7 @@ from calibrate.report.responses import responses_of
 from calibrate.runtime.cache import key_of
 from calibrate.runtime.files import refuse_overwriting, safe_name
 from calibrate.runtime.folder import Digests, Folder, digest_of
-from calibrate.runtime.helper import shared
+from calibrate.runtime.helper import ahead, shared
 from calibrate.runtime.work import Work
 
 if TYPE_CHECKING:
@@ -55,8 +55,18 @@ def plots_of(result: ResultData) -> dict[str, Callable[..., "Plot"]]:
         plots["damage"] = "cracks:damage_plot", result
     if result.hardness:
         plots["hardness"] = "analyses:hardness_plot", result.hardness
-    plots |= {f"coupon {c.name}": ("curves:coupon_plot", c) for c in result.coupons if c.measured}
-    return {name: partial(_plot, *call) for name, call in plots.items()}
+    return {name: partial(_plot, *call) for name, call in plots.items()} | _curves(result.coupons)
+
+
+def _curves(coupons: Iterable[CouponResult]) -> dict[str, Callable[..., "Plot"]]:
+    measured = (coupon for coupon in coupons if coupon.measured)
+    return {f"coupon {c.name}": partial(_plot, "curves:coupon_plot", c) for c in measured}
+
+
+def draw_ahead(coupons: Iterable[CouponResult]) -> None:
+    """The coupons' plots show nothing of the fracture fit, so a helper can draw them during it."""
+    copies = (coupon.model_copy() for coupon in coupons)
+    ahead({name: partial(_png, plot) for name, plot in _curves(copies).items()})
 
 
 def pictures_of(result: ResultData, work: Work) -> dict[str, bytes]:

@@ -83,6 +83,23 @@ def panels(
     return figure, all_axes
 
 
+def fix_margins(figure: Plot, title: float, right: float = 0.15) -> None:
+    """Margins in inches, for many panels whose labels are known. Measuring those doubles the time."""
+    left, below, legend = 0.7, 0.55, 0.35 if figure.get_figwidth() > 5 else 0.85
+    rows, columns = figure.axes[0].get_gridspec().get_geometry()  # type: ignore[union-attr]
+    width, height = figure.get_size_inches()
+    panel = (width - right) / columns - left, (height - legend) / rows - title - below
+    figure.set_layout_engine(None)
+    figure.subplots_adjust(
+        left=left / width,
+        right=1 - right / width,
+        bottom=(legend + below) / height,
+        top=1 - title / height,
+        wspace=left / panel[0],
+        hspace=(title + below) / panel[1],
+    )
+
+
 def literal(text: Text) -> None:
     """Show a user's text as typed: no mathematics between dollar signs, and any script."""
     text.set_parse_math(False)

@@ -12,9 +12,10 @@ import pkgutil
 import subprocess
 import sys
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from concurrent.futures import Executor, Future
+from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from calibrate.runtime.work import answer_of, core_count, threads
 
@@ -23,45 +24,69 @@ Answer = TypeVar("Answer")
 _FEW = 6  # tasks: so few do not repay the time and memory of loading their libraries twice
 _ANSWER = b"calibrate answers\n"  # anything else on the pipe was printed by other code
 
-_helper = ContextVar["subprocess.Popen[bytes] | None"]("helper", default=None)
+
+class _Helper(NamedTuple):
+    process: "subprocess.Popen[bytes]"
+    asker: Executor  # one thread, which puts the tasks to it in turn
+    begun: dict[str, Future]  # what `ahead` has asked for, by name
+
+    def ask(self, task: Callable[[], Answer]) -> Future[list[Answer]]:
+        return self.asker.submit(_ask, self.process, task)
+
+
+_helper = ContextVar[_Helper | None]("helper", default=None)
 
 
 @contextmanager
 def helped(rehearsal: str, jobs: int | None) -> Iterator[None]:
     """Give `shared` a helper, if it has a core. It first calls `rehearsal`, a "module:function"."""
-    process = None
-    if core_count(jobs) > 1 and sys.executable and not getattr(sys, "frozen", False):
+    with ExitStack() as ending:
+        if core_count(jobs) > 1 and (process := _start(rehearsal)):
+            ending.callback(_close, process)
+            helper = _Helper(process, ending.enter_context(threads(1)), {})
+            ending.callback(process.kill)  # first, since that frees the thread
+            ending.callback(_helper.reset, _helper.set(helper))
+        yield
+
+
+def _start(rehearsal: str) -> "subprocess.Popen[bytes] | None":
+    if sys.executable and not getattr(sys, "frozen", False):
         with suppress(OSError):
-            process = subprocess.Popen(
+            return subprocess.Popen(
                 [sys.executable, "-P", "-m", __name__, rehearsal],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,
                 env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
             )
-    token = _helper.set(process)
-    try:
-        yield
-    finally:
-        _helper.reset(token)
-        if process:
-            with suppress(OSError), process:
-                process.kill()
+    return None
+
+
+def _close(process: "subprocess.Popen[bytes]") -> None:
+    with suppress(OSError), process:
+        pass
+
+
+def ahead(tasks: Mapping[str, Callable[[], object]]) -> None:
+    """Let the helper begin on tasks that `shared` will be given later, under the same names."""
+    if helper := _helper.get():
+        helper.begun.update({name: helper.ask(task) for name, task in tasks.items()})
 
 
 def shared(tasks: Mapping[str, Callable[[], Answer]]) -> Iterator[tuple[str, Answer]]:
     """Each task's name and answer, in any order. The helper works from the first, and we from the last."""
-    process, left = _helper.get(), dict(tasks)
-    if process:
-        with threads(1) as pool:
-            asked = {name: pool.submit(_ask, process, task) for name, task in tasks.items()}
-            for name in reversed(asked) if len(tasks) > _FEW else ():
-                if asked[name].cancel():
-                    yield name, left.pop(name)()
-            for name in list(left):
-                for answer in answer_of(asked[name]):
-                    del left[name]
-                    yield name, answer
+    helper, left = _helper.get(), dict(tasks)
+    if helper:
+        asked = {name: helper.begun.pop(name) for name in tasks if name in helper.begun}
+        asked |= {name: helper.ask(task) for name, task in tasks.items() if name not in asked}
+        waiting = [name for name, future in asked.items() if not future.done()]
+        for name in reversed(waiting) if len(waiting) > _FEW else ():
+            if asked[name].cancel():
+                yield name, left.pop(name)()
+        for name in list(left):
+            for answer in answer_of(asked[name]):
+                del left[name]
+                yield name, answer
     for name, task in left.items():
         yield name, task()
 

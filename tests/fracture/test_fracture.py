@@ -11,6 +11,7 @@ import calibrate
 from benchmarks.coverage import BARS, DAMAGE, LAW, CrackSimulator
 from calibrate import InputError
 from calibrate.coupons.crack import Crack
+from calibrate.fracture.bundle import Bundle
 from calibrate.fracture.damage import SpecimenDamage
 from calibrate.fracture.estimator import Estimator
 from calibrate.fracture.evidence import Evidence, base_weights
@@ -153,6 +154,25 @@ def test_windows():
         assert (seen.start, seen.end) == pytest.approx(window)
     with pytest.raises(InputError, match="compression"):
         observe("a", BAR, False, cycles, Crack(2, 0.3))
+
+
+@pytest.mark.parametrize("length", [0.0, 0.2])
+@pytest.mark.parametrize("model", MODELS.values(), ids=MODELS)
+def test_specimens_read_together_give_what_each_gives_alone(model, length):
+    values = {name: constant.held for name, constant in model.constants.items()}
+    specimens, moments = [], []
+    for depth, targets in ((0.0, [1.0]), (0.5, [0.3, -0.2, 0.4]), (0.0, [0.2, 0.0, 0.6])):
+        mesh = mesh_of(BAR, 0.5, depth)
+        history = Simulation(mesh, [LAW, LAW]).follow(targets)
+        specimens.append(SpecimenDamage.of(model, history, mesh, length))
+        moments.append(history.travel[-1] * np.array([0, 0.37, 0.81, 1, 1.1]))
+    alone = [
+        [np.interp(travels, each.travel, peaks) for peaks in each.unit_peaks(values)]
+        for each, travels in zip(specimens, moments, strict=True)
+    ]
+    together = Bundle(specimens, moments).unit_peaks(values)
+    assert together == pytest.approx(np.hstack(alone), rel=1e-9)
+    assert together[1, 9] > 0 == together[1, 4]  # only the second has a layer
 
 
 def test_a_characteristic_length_reads_a_linear_field_exactly():

@@ -3,12 +3,13 @@
 import os
 import subprocess
 import sys
+import time
 from contextlib import suppress
 from functools import partial
 
 import pytest
 
-from calibrate.runtime.helper import helped, shared
+from calibrate.runtime.helper import ahead, helped, shared
 
 TASKS = {str(number): partial(pow, number, 2) for number in range(20)}
 SQUARES = {name: task() for name, task in TASKS.items()}
@@ -19,6 +20,19 @@ def test_it_helps_only_with_a_core_of_its_own(jobs):
     with helped("os:getpid", jobs):
         assert (dict(shared({"pid": os.getpid}))["pid"] == os.getpid()) == (jobs == 1)
         assert dict(shared(TASKS)) == SQUARES
+
+
+def test_a_task_begun_ahead_is_not_done_again():
+    with helped("os:getpid", 2):
+        ahead({"a": partial(str, "early")})
+        assert dict(shared({"a": partial(str, "late"), "b": str})) == {"a": "early", "b": ""}
+        assert dict(shared({"a": partial(str, "late")})) == {"a": "late"}
+
+
+def test_it_is_left_at_once_in_the_middle_of_a_task():
+    with helped("os:getpid", 2):
+        ahead({"endless": partial(time.sleep, 1e6), "next": os.getpid})
+    assert dict(shared({"next": os.getpid})) == {"next": os.getpid()}
 
 
 def test_other_output_does_not_spoil_its_answers(monkeypatch):
