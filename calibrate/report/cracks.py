@@ -32,8 +32,7 @@ def probability_plot(result: ResultData) -> Plot:
     fix_margins(figure, title=0.3)
     for axes, (name, (groups, coupons)) in zip(all_axes, shown, strict=True):
         axes.grid(False, axis="x")
-        for travel in groups[0].reversals:
-            axes.axvline(travel, color="#E0E0E0", linewidth=0.6, zorder=0)
+        axes.vlines(groups[0].reversals, -3, 103, color="#E0E0E0", linewidth=0.6, zorder=0)
         if earliest := groups[0].earliest:
             end = groups[0].latest.travel if groups[0].latest else groups[0].travel[-1]
             axes.axvspan(
@@ -51,7 +50,8 @@ def probability_plot(result: ResultData) -> Plot:
                 color=ORANGE if cracked else INK,
                 label="Observed crack, by rank" if cracked else "Run-out",
             )
-        axes.set(ylim=(-3, 103), xlim=(0, None))
+        axes.set(ylim=(-3, 103), xlim=(0, None), yticks=[0, 50, 100])
+        axes.locator_params("x", nbins=5)
         label(axes, "Cumulative displacement [mm]", "Crack probability [%]", shortened(name, 44))
     legend_below(figure, 4 if len(shown) > 1 else 1)
     return figure
@@ -121,6 +121,7 @@ def damage_plot(result: ResultData) -> Plot:
         height = min(max(0.6 * width, 1.5 * group.map.site[1]), quarter[:, :, 1].max())
         axes.set(xlim=(0, width), ylim=(-height, height), aspect="equal")
         axes.grid(False)
+        axes.locator_params(nbins=4)
         where = f", slice at {group.map.depth:.2g} mm" if group.map.depth else ""
         title = f"{shortened(group.label, 38)}\n{group.site}{where}"
         label(axes, "From the centre [mm]", "Along the load [mm]", title)

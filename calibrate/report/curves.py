@@ -15,6 +15,7 @@ from calibrate.report.style import (
     ORANGE,
     SKY,
     Plot,
+    fix_margins,
     label,
     legend_below,
     panels,
@@ -56,6 +57,7 @@ def coupon_plot(coupon: CouponResult) -> Plot:
     assert coupon.raw and coupon.whole
     changed = coupon.moved
     figure, axes = panels(2 if changed else 1, size=(4.6, 3.6) if changed else (6.2, 3.9))
+    fix_margins(figure, title=0.3)
     if changed:
         axes[0].plot(*_shown(coupon.raw), color=GREY, linewidth=1)
         label(axes[0], *_axis_names(coupon.raw.kind), "As logged")
@@ -109,6 +111,7 @@ def law_plot(parameters: ParameterFile, responses: Responses | None = None) -> P
     """The uniaxial response of the constants: monotonic, and under growing cycles."""
     responses = responses or responses_of(parameters)
     figure, all_axes = panels(2, size=(4.6, 3.4))
+    fix_margins(figure, title=0.3)
     styles = [("Base metal", BLUE, "-"), ("Gas-cut layer", ORANGE, "--")]
     for axes, (title, (strain, stresses)) in zip(all_axes, responses.items(), strict=True):
         for stress, (name, colour, dashes) in zip(stresses, styles, strict=False):

@@ -84,8 +84,8 @@ def panels(
 
 
 def fix_margins(figure: Plot, title: float, right: float = 0.15) -> None:
-    """Margins in inches, for many panels whose labels are known. Measuring those doubles the time."""
-    left, below, legend = 0.7, 0.55, 0.35 if figure.get_figwidth() > 5 else 0.85
+    """Margins in inches, for plots whose labels are known. Measuring those doubles their time."""
+    left, below, legend = 0.8, 0.55, 0.35 if figure.get_figwidth() > 5 else 0.85
     rows, columns = figure.axes[0].get_gridspec().get_geometry()  # type: ignore[union-attr]
     width, height = figure.get_size_inches()
     panel = (width - right) / columns - left, (height - legend) / rows - title - below
