@@ -42,9 +42,8 @@ def check_coupon(coupon: Coupon) -> list[Note]:
 
 def _check_stated_sizes(record: Record, shape: Meshed) -> list[Note]:
     """A tensile coupon's file often holds its measured sizes."""
-    across = map(record.dimensions.get, ("diameter", "width", "thickness"))
     sizes = [
-        ("section", section_area(*across) or record.area, shape.area, "mm2"),
+        ("section", section_area(record.dimensions) or record.area, shape.area, "mm2"),
         ("gauge length", record.dimensions.get("gauge_length"), shape.gauge_length, "mm"),
     ]
     return [

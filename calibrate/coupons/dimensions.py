@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import takewhile
 from typing import NamedTuple
 
@@ -30,9 +30,9 @@ class Size(NamedTuple):
     rank: int
 
 
-def section_area(
-    diameter: float | None, width: float | None, thickness: float | None
-) -> float | None:
+def section_area(sizes: Mapping[str, float | None]) -> float | None:
+    """In mm2, from a width and thickness, or else a diameter."""
+    diameter, width, thickness = map(sizes.get, ("diameter", "width", "thickness"))
     if width and thickness:
         return width * thickness
     return math.pi * diameter**2 / 4 if diameter else None
@@ -50,7 +50,7 @@ def read_dimensions(table: Table) -> tuple[dict[str, float], float | None, list[
     shared = [size for size in shared if not (section and size.name != "gauge_length")]
     sizes, notes = _agreed([*own, *(size._replace(rank=size.rank - 10) for size in shared)])
     borrowed = not section or _has_one_section_for_all(table)
-    area = section_area(*map(sizes.get, ("diameter", "width", "thickness"))) or sizes.get("area")
+    area = section_area(sizes) or sizes.get("area")
     return sizes, area if borrowed else None, notes
 
 

@@ -30,7 +30,7 @@ class Smooth(Dimensioned):
 
     @property
     def area(self) -> float | None:
-        return section_area(self.diameter, self.width, self.thickness)
+        return section_area(vars(self))
 
     def sketch(self) -> Sketch:
         across = self.width or self.diameter or self.example["diameter"]
