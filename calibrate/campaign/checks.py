@@ -20,6 +20,7 @@ from calibrate.tables.units import USUAL_UNITS, factor_to
 
 _STRESSES = (100.0, 5000.0)  # MPa: what the largest nominal stress of a steel coupon can be
 _SOFTEST_MACHINE = 1000.0  # N/mm
+_NECKED = 0.98  # of the largest load: a drop past its noise
 _SAME_SIZE = 0.01  # any more shows in the constants
 
 
@@ -37,7 +38,23 @@ def check_coupon(coupon: Coupon) -> list[Note]:
         elastic = Law(coupon.modulus, 0.3, sigma0=300.0, Q=0.0, b=0.0)
         expected = Simulation(mesh_of(shape), [elastic]).stiffness
         notes = _check_stiffness(cleaned, expected, "stiffness", "N/mm", "its simulation gives")
-        return notes + (_check_stated_sizes(coupon.record, shape) if shape.is_parallel else [])
+        if shape.is_parallel:
+            notes += _check_stated_sizes(coupon.record, shape) + _check_neck(coupon)
+        return notes
+
+
+def _check_neck(coupon: Coupon) -> list[Note]:
+    """A pulled tensile coupon necks, and so loses load, before a ductile crack."""
+    test = coupon.test
+    if not (coupon.meant_for_fracture and test.crack and test.crack.excursion == 1 and test.curve):
+        return []
+    if test.curve.load[-1] < _NECKED * test.curve.peak:
+        return []
+    text = (
+        "Its crack comes before any neck, so its fracture constant C may be many times too high. "
+        "If the record stops early or the break was brittle, give it crack = false."
+    )
+    return [Note(text, "crack-disputed")]
 
 
 def _check_stated_sizes(record: Record, shape: Meshed) -> list[Note]:

@@ -95,6 +95,13 @@ def test_a_crack_given_as_a_strain_is_disputed(tmp_path, necked, displacement, d
     assert any("in mm and not a strain" in text for text in found) == disputed
 
 
+@pytest.mark.parametrize(("reach", "disputed"), [(3.0, True), (18.0, False)])
+def test_a_record_that_stops_before_its_neck_is_disputed(tmp_path, necked, reach, disputed):
+    columns = "Displacement [mm],Force [N]", *(each[necked[0] <= reach] for each in necked)
+    found = pulled("tensile-round", TensileRound.example, tmp_path, *columns, crack="end").warnings
+    assert any("before any neck" in text for text in found) == disputed
+
+
 def test_a_sheet_cannot_thin_to_nothing():
     sizes = {"width": 25, "thickness": 1, "parallel_length": 60, "shoulder_radius": 25}
     plan = {
