@@ -19,7 +19,7 @@ from calibrate.fracture.observation import observe
 from calibrate.fracture.prediction import carry_on, crossing, outlook_of
 from calibrate.hardening.fit import fit_hardening
 from calibrate.hardening.misfit import Target
-from calibrate.hardening.space import Settings, values_of
+from calibrate.hardening.space import Settings
 from calibrate.hardening.uncertainty import assess_uncertainty
 from calibrate.plasticity.law import pack
 from calibrate.plasticity.uniaxial import uniaxial
@@ -122,9 +122,9 @@ def hardening_trial(seed):
         noisy = stress + rng.normal(0, 3, stress.size)
         targets.append(Target("simulated", Curve("true", strain, noisy, np.arange(strain.size))))
     fit = fit_hardening(targets, Settings(), seed, Work())
-    intervals, found = assess_uncertainty(fit).intervals, values_of(fit.law, False)
+    intervals, found = assess_uncertainty(fit).intervals, Settings().form.values(fit.law)
     swap = str.maketrans("12", "12" if fit.law.gamma[0] > fit.law.gamma[1] else "21")
-    truth = values_of(LAW, False)
+    truth = Settings().form.values(LAW)
     return {
         name.translate(swap): (found[name], intervals.get(name), truth[name.translate(swap)])
         for name in Settings().names

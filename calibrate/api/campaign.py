@@ -25,7 +25,7 @@ from calibrate.campaign.starter import starter_text
 from calibrate.errors import CalibrateError, InputError, located
 from calibrate.export.tables import Rows, as_csv
 from calibrate.fracture.models import MODELS
-from calibrate.plasticity.law import PLAIN, UPDATED
+from calibrate.plasticity.laws import LAWS
 from calibrate.report.outputs import check_inputs, draw_ahead, save_result
 from calibrate.runtime import pandas as pd
 from calibrate.runtime.cache import Arrays, Cache
@@ -264,7 +264,7 @@ class Campaign(Shown):
     def compare(
         self,
         *,
-        laws: Sequence[str] = (PLAIN, UPDATED),
+        laws: Sequence[str] = tuple(LAWS),
         backstresses: Sequence[int] = (1, 2, 3),
         models: Sequence[str] = tuple(MODELS),
         seed: int = 0,

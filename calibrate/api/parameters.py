@@ -22,6 +22,7 @@ from calibrate.export.tables import Rows, parameter_rows
 from calibrate.fracture.conversion import converted
 from calibrate.fracture.models import SPREADS
 from calibrate.plasticity.law import pack
+from calibrate.plasticity.laws import LAWS
 from calibrate.runtime import pandas as pd
 from calibrate.runtime.arrays import FloatArray
 from calibrate.runtime.files import write_atomically
@@ -39,6 +40,8 @@ class Parameters(Shown):
 
     #: The name of each export format, and the file name that suits it.
     formats: Mapping[str, str] = {name: each.file_name for name, each in FORMATS.items()}
+    #: The name of each hardening law, and its title.
+    laws: Mapping[str, str] = {name: form.title for name, form in LAWS.items()}
 
     def __init__(
         self, file: ParameterFile, source: str = "the parameters", paths: Sequence[Path] = ()

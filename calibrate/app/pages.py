@@ -147,6 +147,7 @@ class Pages:
             coupons=[(e, coupon_view(self.workspace, draft, e)) for e in draft["coupons"]],
             traverse=traverse_view(self.workspace, draft),
             stamp=forms.settings_stamp(draft),
+            laws=calibrate.Parameters.laws,
             status=self.job.status,
             has_result=self.workspace.has_result(),
             accept=",".join([*SUFFIXES, ".toml"]),

@@ -12,7 +12,7 @@ from calibrate.campaign.loaded import LoadedCampaign
 from calibrate.campaign.parameters import HardeningConstants, ParameterFile
 from calibrate.errors import InputError, located
 from calibrate.hardening.fit import HardeningFit, fit_hardening
-from calibrate.hardening.space import Settings, values_of
+from calibrate.hardening.space import Settings
 from calibrate.hardening.uncertainty import (
     IDLE,
     MIN_COUPONS,
@@ -20,10 +20,11 @@ from calibrate.hardening.uncertainty import (
     ON_BOUND,
     assess_uncertainty,
 )
-from calibrate.plasticity.law import PLAIN, STRAIN_GRID, UPDATED, Law
+from calibrate.plasticity.law import STRAIN_GRID, Law
+from calibrate.plasticity.laws import LAWS
 from calibrate.runtime.work import Work
 
-_CONSTANTS = {"law", "E", "poisson", "sigma0", "Q", "b", "D", "a", "C", "gamma"}
+_CONSTANTS = {"law", "poisson", "C", "gamma"}.union(*(form.constants for form in LAWS.values()))
 
 
 def run_hardening(campaign: LoadedCampaign, seed: int, work: Work) -> HardeningFit | None:
@@ -63,11 +64,11 @@ def hardening_section(
     def rename(table: dict[str, Any]) -> dict[str, Any]:
         return {renamed.get(name, name): entry for name, entry in table.items()}
 
-    names = ["E", "poisson", "sigma0", "Q", "b", *(["D", "a"] if settings.updated else [])]
+    names = ["poisson", *settings.form.constants]
     section: dict[str, Any] = {name: getattr(law, name) for name in names}
     section |= {"C": [law.C[k] for k in order], "gamma": [law.gamma[k] for k in order]}
-    section["law"] = UPDATED if settings.updated else PLAIN
-    status = dict.fromkeys(values_of(law, settings.updated), "fitted" if fit else "fixed")
+    section["law"] = settings.law_name
+    status = dict.fromkeys(settings.form.values(law), "fitted" if fit else "fixed")
     status["poisson"] = "fixed"
     cautions = list(_softening(law))
     if fit:

@@ -16,7 +16,8 @@ from calibrate.coupons.record import Reader, read_record
 from calibrate.errors import InputError, located, suggestion
 from calibrate.fracture.models import MODELS, SPREADS
 from calibrate.hardening.space import Settings
-from calibrate.plasticity.law import STEEL_MODULUS, UPDATED
+from calibrate.plasticity.law import STEEL_MODULUS
+from calibrate.plasticity.laws import LAWS
 from calibrate.runtime.advice import CAMPAIGN, speaking
 from calibrate.runtime.files import default_name, safe_name
 from calibrate.runtime.folder import checksum
@@ -41,9 +42,8 @@ class LoadedCampaign:
                 check_modulus(fixed.get("E"))
             except ValueError as error:
                 raise InputError(f"fixed.E: {error}") from None
-            updated = hardening.law == UPDATED
             return Settings(
-                updated, hardening.backstresses, material.poisson, fixed, hardening.bounds
+                hardening.law, hardening.backstresses, material.poisson, fixed, hardening.bounds
             )
 
     def changed(
@@ -65,7 +65,8 @@ class LoadedCampaign:
                 "model": model,
                 "fixed": {k: v for k, v in fracture["fixed"].items() if k in shared},
             }
-        names = Settings(hardening["law"] == UPDATED, min(hardening["backstresses"], 9)).names
+        form = LAWS.get(hardening["law"])  # an unknown one is refused below
+        names = form.names(min(hardening["backstresses"], 9)) if form else []
         of_fracture = {name for each in MODELS.values() for name in each.names} | set(SPREADS)
         for table in ("fixed", "bounds"):
             hardening[table] = {k: v for k, v in hardening[table].items() if k in names}

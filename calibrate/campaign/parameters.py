@@ -18,8 +18,8 @@ from calibrate.campaign.values import Finite, Name, Number, Poisson, Positive, c
 from calibrate.errors import InputError
 from calibrate.fracture.hardness import layer_law
 from calibrate.fracture.models import LAYER_C, MODELS, SPREADS
-from calibrate.hardening.space import values_of
-from calibrate.plasticity.law import MAX_BACKSTRESSES, PLAIN, STRAIN_GRID, UPDATED, Law
+from calibrate.plasticity.law import MAX_BACKSTRESSES, STRAIN_GRID, Law
+from calibrate.plasticity.laws import DEFAULT_LAW, LAWS
 
 NotNegative = Annotated[Number, Field(ge=0)]
 
@@ -73,7 +73,7 @@ class _Section(BaseModel):
 
 
 class HardeningConstants(_Section):
-    law: str = PLAIN
+    law: str = DEFAULT_LAW.name
     E: Positive
     poisson: Poisson = 0.3
     sigma0: Positive
@@ -88,13 +88,17 @@ class HardeningConstants(_Section):
 
     @model_validator(mode="after")
     def _usable(self) -> "HardeningConstants":
-        one_of(self.law, (PLAIN, UPDATED), "hardening law")
+        own = LAWS[one_of(self.law, LAWS, "hardening law")].constants
         if len(self.C) != len(self.gamma):
             raise ValueError(f"C has {len(self.C)} values and gamma {len(self.gamma)}. Pair them.")
-        if self.law == UPDATED and None in (self.D, self.a):
-            raise ValueError(f"the law {UPDATED} needs D and a.")
-        if self.law == PLAIN and self.D:
-            raise ValueError(f'D belongs to the updated law. Set law to "{UPDATED}", or remove D.')
+        if missing := [name for name in own if getattr(self, name) is None]:
+            raise ValueError(f"the law {self.law} needs {' and '.join(missing)}.")
+        for other in LAWS.values():
+            for name, constant in other.constants.items():
+                if name not in own and not constant.rate_of and getattr(self, name):
+                    raise ValueError(
+                        f'{name} belongs to another law. Set law to "{other.name}", or remove {name}.'
+                    )
         if not 1e-5 * self.E < self.sigma0 < 0.05 * self.E:
             raise ValueError(f"sigma0 is {self.sigma0:g} and E is {self.E:g}. Give both in MPa.")
         law = self.to_law()
@@ -113,8 +117,9 @@ class HardeningConstants(_Section):
         return Law(*plain, moduli, rates, self.D or 0.0, self.a or 0.0)
 
     def rows(self) -> list[Row]:
-        units = dict.fromkeys(("E", "sigma0", "Q", "D", "C"), "MPa")
-        return self._rows("hardening", values_of(self.to_law(), self.law == UPDATED), units)
+        form = LAWS[self.law]
+        units = {name: each.unit for name, each in form.constants.items()} | {"C": "MPa"}
+        return self._rows("hardening", form.values(self.to_law()), units)
 
 
 class FractureConstants(_Section):

@@ -14,7 +14,8 @@ from pydantic import (
 from calibrate.campaign.values import Name, Number, Poisson, Positive, check_modulus, one_of
 from calibrate.coupons.cleaned import CleanSettings
 from calibrate.fracture.models import DISPERSION, MODELS, SCALE, SPREADS
-from calibrate.plasticity.law import MAX_BACKSTRESSES, PLAIN, UPDATED
+from calibrate.plasticity.law import MAX_BACKSTRESSES
+from calibrate.plasticity.laws import DEFAULT_LAW, LAWS
 from calibrate.specimens.shapes import SHAPES, dimension_names
 from calibrate.tables.source import Data, Source, source_of
 
@@ -36,7 +37,7 @@ class Material(_Table):
 
 
 class Hardening(_Table):
-    law: str = PLAIN
+    law: str = DEFAULT_LAW.name
     backstresses: int = Field(default=2, ge=0, le=MAX_BACKSTRESSES, strict=True)
     fixed: dict[str, Number] = {}
     bounds: dict[str, tuple[Number, Number]] = {}
@@ -44,7 +45,7 @@ class Hardening(_Table):
     @field_validator("law")
     @classmethod
     def _known(cls, law: str) -> str:
-        return one_of(law, (PLAIN, UPDATED), "hardening law")
+        return one_of(law, LAWS, "hardening law")
 
 
 class Fracture(_Table):

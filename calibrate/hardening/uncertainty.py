@@ -17,7 +17,7 @@ from scipy.special import stdtrit
 
 from calibrate.hardening.fit import HardeningFit
 from calibrate.hardening.problem import differences
-from calibrate.hardening.space import values_of
+from calibrate.plasticity.form import Form
 from calibrate.plasticity.law import Law
 from calibrate.runtime.arrays import FloatArray
 from calibrate.runtime.level import LEVEL
@@ -41,11 +41,12 @@ class Uncertainty:
     correlations: dict[str, dict[str, float]] = field(default_factory=dict)
 
 
-def _idle(law: Law) -> list[str]:
+def _idle(form: Form, law: Law) -> list[str]:
     """The constants of each term whose size is zero."""
-    terms = [("Q", "b", law.Q), ("D", "a", law.D)]
-    terms += [(f"C{k}", f"gamma{k}", modulus) for k, modulus in enumerate(law.C, 1)]
-    return [name for *names, size in terms if size == 0 for name in map(str, names)]
+    terms = [(each.rate_of, name) for name, each in form.constants.items() if each.rate_of]
+    terms += [(f"C{k + 1}", f"gamma{k + 1}") for k in range(len(law.C))]
+    values = form.values(law)
+    return [name for size, rate in terms if values[size] == 0 for name in (size, rate)]
 
 
 def _freedom(own: FloatArray, shared: FloatArray) -> FloatArray:
@@ -62,18 +63,19 @@ def _freedom(own: FloatArray, shared: FloatArray) -> FloatArray:
 
 def assess_uncertainty(fit: HardeningFit) -> Uncertainty:
     space, targets = fit.problem.space, fit.problem.targets
+    form = space.settings.form
     result = Uncertainty(dict.fromkeys(space.settings.fixed, "fixed"))
     result.status |= {
         n: ON_BOUND for n, x in zip(space.free, fit.point, strict=True) if x in (0, 1)
     }
-    result.status |= {name: IDLE for name in _idle(fit.law) if name in space.free}
+    result.status |= {name: IDLE for name in _idle(form, fit.law) if name in space.free}
     names = [name for name in space.free if name not in result.status]
     # One on a bound still varies here: holding it would make the others look surer than they are.
     if not names:
         return result
 
     def constants(points: FloatArray) -> FloatArray:
-        return np.array([[values_of(space.law(p), True)[n] for n in names] for p in points])
+        return np.array([[form.values(space.law(p))[n] for n in names] for p in points])
 
     values = constants(fit.point[None])[0]
     # Q may be of either sign, so it is measured against sigma0. The others are logarithms.

@@ -1,4 +1,4 @@
-"""The constants of the Voce-Chaboche law and of its update."""
+"""The terms that hardening laws are made of, and their layout for the kernels."""
 
 from dataclasses import dataclass
 
@@ -8,7 +8,8 @@ from calibrate.runtime.arrays import FloatArray, StructArray
 
 MAX_BACKSTRESSES = 8
 STEEL_MODULUS = 205_000.0  # MPa
-PLAIN, UPDATED = "voce-chaboche", "updated-voce-chaboche"
+# MPa. Measured moduli of steels lie inside. Left free, E stands in for a rounded knee or a soft gauge.
+MODULUS_RANGE = (170_000.0, 225_000.0)
 
 # Plastic strains, close enough together to follow any law.
 STRAIN_GRID = np.append(0.0, np.geomspace(1e-5, 5.0, 150))
@@ -40,8 +41,7 @@ class Law:
         yield radius = sigma0 + Q (1 - e^(-b p)) - D (1 - e^(-a p))
         d alpha_k = C_k d eps_p - gamma_k alpha_k dp
 
-    D is zero in the Voce-Chaboche law. In the updated law it shrinks the radius while the
-    backstresses grow, which makes a yield plateau. E, sigma0, Q, D and C are in MPa.
+    Each entry of `laws.LAWS` uses some of these terms. E, sigma0, Q, D and C are in MPa.
     """
 
     E: float
