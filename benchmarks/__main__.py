@@ -14,6 +14,9 @@ NAMES = (
     "mesh",
     "coverage",
     "held_out",
+    "tensile",
+    "prior",
+    "next_test",
     "interrupt",
     "brace_core",
 )

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from calibrate.api.analyses import Assessment, Fatigue, Hardness, assess, fatigue, hardness
     from calibrate.api.batch import batch
     from calibrate.api.campaign import Campaign, Coupon, Tables, demo_campaign, init, load
+    from calibrate.api.estimate import estimate
     from calibrate.api.inspection import Inspection, inspect
     from calibrate.api.parameters import Parameters, load_parameters
     from calibrate.api.result import Result, load_result
@@ -42,6 +43,7 @@ __all__ = [
     "assess",
     "batch",
     "demo_campaign",
+    "estimate",
     "fatigue",
     "hardness",
     "init",
@@ -53,7 +55,16 @@ __all__ = [
     "shapes",
 ]
 
-_MODULES = ("parameters", "inspection", "shapes", "result", "campaign", "analyses", "batch")
+_MODULES = (
+    "parameters",
+    "inspection",
+    "shapes",
+    "result",
+    "campaign",
+    "estimate",
+    "analyses",
+    "batch",
+)
 
 
 def __getattr__(name: str) -> Any:

@@ -42,6 +42,7 @@ def _calibrate(task: Task, version: str = __version__) -> Row:
         row[prefix + each.name] = each.value
         if each.section != "gas_cut":
             row[f"{each.section}_model"] = each.model
+    row["estimated"] = result.parameters._file.estimated
     return row | {"held": " ".join(result.parameters.to_dict().get("fracture", {}).get("held", []))}
 
 

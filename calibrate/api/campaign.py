@@ -157,7 +157,8 @@ class Campaign(Shown):
     def coupons(self) -> dict[str, Coupon]:
         """By name. Each has passed the physical checks."""
         with self._located():
-            return {c.name: Coupon(c, describe_coupon(c)) for c in self._loaded.coupons}
+            pairs = zip(self._loaded.coupons, self._loaded.fitted, strict=True)
+            return {c.name: Coupon(c, describe_coupon(fitted)) for c, fitted in pairs}
 
     @property
     def warnings(self) -> list[str]:
@@ -187,14 +188,15 @@ class Campaign(Shown):
         model: str | None = None,
         fixed: Mapping[str, float] | None = None,
         hardening: ParameterSource | None = None,
+        prior: bool | None = None,
         out: PathLike | None = None,
     ) -> Result:
-        """Calibrate. `law`, `backstresses`, `model` and `fixed` override the campaign file.
+        """Calibrate. `law`, `backstresses`, `model`, `fixed` and `prior` override the campaign file.
 
         `hardening` gives those constants, so that only fracture is fitted. With `out`, the result
         is saved there along with each finished stage, so that a killed run resumes.
         """
-        loaded = self._loaded.changed(law, backstresses, model, fixed)
+        loaded = self._loaded.changed(law, backstresses, model, fixed, prior)
         given = None if hardening is None else load_parameters(hardening)
         if given:
             with located(given._source):
@@ -312,6 +314,7 @@ def load(
     test: int | None = None,
     dimensions: Mapping[str, float] | None = None,
     clean: Mapping[str, Any] | None = None,
+    reduction_of_area: float | None = None,
 ) -> Campaign:
     """Read a campaign file, a dict of the same form, or the files of smooth coupons.
 
@@ -321,6 +324,8 @@ def load(
     """
     folder = None if within is None else Path(within)
     settings = coupon_settings(columns, sheet, test, dimensions, clean)
+    if reduction_of_area is not None:
+        settings["reduction_of_area"] = reduction_of_area
     if settings and any(
         isinstance(s, Mapping) or Path(s).suffix.lower() == ".toml" for s in sources
     ):

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from calibrate.api.display import PathLike, ProgressChoice, Shown, frame_of, progress_for
 from calibrate.api.parameters import Parameters
 from calibrate.campaign.documents import read_json, validated
 from calibrate.campaign.result import ResultData
 from calibrate.errors import InputError, located, suggestion
-from calibrate.export.tables import Rows, coupon_rows, crack_rows
+from calibrate.export.tables import Rows, coupon_rows, crack_rows, tensile_rows
 from calibrate.report.html import report_html
 from calibrate.report.outputs import RESULT_FILE, pictures_of, plots_of, save_result
 from calibrate.runtime import pandas as pd
@@ -55,6 +55,16 @@ class Result(Shown):
     def cracks(self) -> pd.DataFrame:
         """For each kind of test, the median observed crack, the predicted one and its 90 % range."""
         return frame_of(crack_rows(self._data))
+
+    @property
+    def tensile(self) -> pd.DataFrame:
+        """Rp0.2, Rm and the elongations of each tensile test, and of each card."""
+        return frame_of(tensile_rows(self._data))
+
+    @property
+    def next_test(self) -> dict[str, Any] | None:
+        """The test that would tell the most: `text`, `shape`, `dimensions`, `protocol` and so on."""
+        return self._data.next_test.model_dump() if self._data.next_test else None
 
     @property
     def plots(self) -> list[str]:
@@ -113,7 +123,22 @@ class Result(Shown):
             | {"90%_range": row["range"], "site": row["site"]}
             for row in crack_rows(self._data)
         ]
-        return [*self.parameters._tables(), cracks]
+        necks = [
+            {"coupon": c.name, "error_[%]": c.error_percent}
+            | {"measured_reduction_[%]": c.observed_reduction_of_area}
+            | {"simulated_reduction_[%]": c.predicted_reduction_of_area}
+            for c in self._data.coupons
+            if c.neck
+        ]
+        return [*self.parameters._tables(), tensile_rows(self._data), necks, cracks]
+
+    def _remarks(self) -> Iterable[str]:
+        flow, test = self._data.parameters.flow, self._data.next_test
+        yield from super()._remarks()
+        if flow:
+            yield f"{flow.basis} Export it as abaqus-table."
+        if test:
+            yield f"Next test: {test.text}"
 
 
 def load_result(folder: PathLike) -> Result:

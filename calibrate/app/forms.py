@@ -38,6 +38,8 @@ def save_settings(draft: Draft, form: Form) -> None:
     update(draft["material"], ("name", "E"), {"name": form.get("name")} | numbers(form, "E"))
     count = int(number(form.get("backstresses", ""), "backstresses"))
     draft.setdefault("hardening", {}).update(law=form.get("law", ""), backstresses=count)
+    if "prior" in form:
+        update(draft["hardening"], ("prior",), {"prior": False} if form["prior"] == "no" else {})
     update(
         draft.setdefault("fracture", {}),
         ("length",),

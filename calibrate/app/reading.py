@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from calibrate import InputError
-from calibrate.app.fields import Form, number, update
+from calibrate.app.fields import Form, number, numbers, update
 from calibrate.app.workspace import Draft
 
 # The roles that each axis can have, and the units offered for each.
@@ -23,7 +23,7 @@ COUPON_AXES: Axes = {
 }
 TRAVERSE_AXES: Axes = {"distance": {"distance": _LENGTHS}, "hardness": {"hardness": ("HV",)}}
 
-SWITCHES = ("plastic", "slips")
+SWITCHES = ("plastic", "slips", "spliced")
 NAMED = "named"  # the option for a column that the campaign gives by its name
 
 
@@ -83,5 +83,7 @@ def save_reading(entry: Draft, form: Form) -> None:
     if "lines" in form:
         given["lines"] = [int(number(n, "lines")) for n in form["lines"].replace(",", " ").split()]
     clean = dict(entry.get("clean", {}))
+    update(entry, ("reduction_of_area",), numbers(form, "reduction_of_area"))
+    update(clean, ("neck",), {"neck": form.get("neck")})
     update(clean, ("load_zero", "machine_stiffness", "flip", "lines", *SWITCHES), given)
     update(entry, ("clean",), {"clean": clean})

@@ -8,7 +8,7 @@ from calibrate.campaign.coupon import Coupon
 from calibrate.coupons.cleaned import Cleaned
 from calibrate.coupons.dimensions import section_area
 from calibrate.coupons.elastic import IMPOSSIBLE, ODD
-from calibrate.coupons.record import ROLES, Channel, Record
+from calibrate.coupons.record import ROLES, Channel
 from calibrate.errors import InputError
 from calibrate.plasticity.law import Law
 from calibrate.runtime.advice import advise
@@ -20,7 +20,6 @@ from calibrate.tables.units import USUAL_UNITS, factor_to
 
 _STRESSES = (100.0, 5000.0)  # MPa: what the largest nominal stress of a steel coupon can be
 _SOFTEST_MACHINE = 1000.0  # N/mm
-_NECKED = 0.98  # of the largest load: a drop past its noise
 _SAME_SIZE = 0.01  # any more shows in the constants
 
 
@@ -39,7 +38,7 @@ def check_coupon(coupon: Coupon) -> list[Note]:
         expected = Simulation(mesh_of(shape), [elastic]).stiffness
         notes = _check_stiffness(cleaned, expected, "stiffness", "N/mm", "its simulation gives")
         if shape.is_parallel:
-            notes += _check_stated_sizes(coupon.record, shape) + _check_neck(coupon)
+            notes += _check_stated_sizes(coupon, shape) + _check_neck(coupon)
         return notes
 
 
@@ -48,7 +47,7 @@ def _check_neck(coupon: Coupon) -> list[Note]:
     test = coupon.test
     if not (coupon.meant_for_fracture and test.crack and test.crack.excursion == 1 and test.curve):
         return []
-    if test.curve.load[-1] < _NECKED * test.curve.peak:
+    if coupon.reduction or (coupon.pull and coupon.pull.necked):
         return []
     text = (
         "Its crack comes before any neck, so its fracture constant C may be many times too high. "
@@ -57,11 +56,14 @@ def _check_neck(coupon: Coupon) -> list[Note]:
     return [Note(text, "crack-disputed")]
 
 
-def _check_stated_sizes(record: Record, shape: Meshed) -> list[Note]:
+def _check_stated_sizes(coupon: Coupon, shape: Meshed) -> list[Note]:
     """A tensile coupon's file often holds its measured sizes."""
+    record, length = coupon.record, coupon.extensometer or shape.gauge_length
+    assert record is not None
+    gauge = None if record.has_only_crosshead else record.dimensions.get("gauge_length")
     sizes = [
         ("section", section_area(record.dimensions) or record.area, shape.area, "mm2"),
-        ("gauge length", record.dimensions.get("gauge_length"), shape.gauge_length, "mm"),
+        ("gauge length", gauge or coupon.nominal.logged.gauge_length, length, "mm"),
     ]
     return [
         Note(

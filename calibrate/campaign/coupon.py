@@ -8,14 +8,17 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from calibrate.campaign.schema import AT_END, MAX_EXCURSIONS, CouponEntry, Specimen
+from calibrate.campaign.schema import AT_END, MAX_EXCURSIONS, CouponEntry, CrackEntry, Specimen
 from calibrate.coupons.cleaned import Cleaned
 from calibrate.coupons.cleaning import clean
 from calibrate.coupons.crack import Crack, detect_crack, stops_in_tension
 from calibrate.coupons.curve import MIN_ROWS, Curve
-from calibrate.coupons.ending import UNDER_LOAD, find_neck
+from calibrate.coupons.dimensions import SECTION
+from calibrate.coupons.ending import UNDER_LOAD, end_of_neck, find_neck
 from calibrate.coupons.loading import Loading, from_protocol
 from calibrate.coupons.pairing import force_curve, pulled_curve, stress_curve
+from calibrate.coupons.pieces import REDUCTIONS, Pieces
+from calibrate.coupons.pull import Pull, lengthened, onward, pull_of
 from calibrate.coupons.record import Record
 from calibrate.coupons.thinning import thin
 from calibrate.errors import InputError, located
@@ -24,6 +27,7 @@ from calibrate.runtime.advice import advise, speaking, voice
 from calibrate.runtime.notes import Note
 from calibrate.specimens.shapes import SHAPES, Shape
 from calibrate.specimens.smooth import Smooth
+from calibrate.specimens.tensile import Tensile
 
 if TYPE_CHECKING:
     from calibrate.hardening.misfit import Target
@@ -45,7 +49,7 @@ class Test:
     curve: Curve | None = None  # to fit: up to the crack or the neck, true values if smooth
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Coupon:
     """The curve is cleaned on first use, since a simulation needs only its displacements."""
 
@@ -56,6 +60,7 @@ class Coupon:
     record: Record | None
     modulus: float  # MPa: the campaign's E, or steel's
     voice: str  # of its advice, on whichever thread that is given
+    extensometer: float | None = None  # its length in mm, where the gauge length was made longer
 
     @property
     def gas_cut(self) -> bool:
@@ -78,10 +83,18 @@ class Coupon:
     @property
     def reads_strain(self) -> bool:
         """Whether a tensile coupon's elongation comes from the file's strain, or its force from stress."""
-        if isinstance(self.shape, Smooth) or not self.shape.is_parallel or self.record is None:
+        if not isinstance(self.shape, Tensile) or self.record is None:
             return False
         roles = self.record.channels.keys()
         return "strain" in roles if "force" in roles else bool(roles & {"stress", "true_stress"})
+
+    @property
+    def reduction(self) -> float | None:
+        """The reduction of area in %: as given, or the file's if that can be believed."""
+        if self.entry.reduction_of_area or not self.record or not self.shape.area:
+            return self.entry.reduction_of_area
+        found = self.record.pieces.reduction_from(self.shape.area)
+        return found if found and REDUCTIONS[0] <= found <= REDUCTIONS[1] else None
 
     @contextmanager
     def located(self) -> Iterator[None]:
@@ -92,18 +105,48 @@ class Coupon:
     @cached_property
     def cleaned(self) -> Cleaned:
         assert self.record is not None
+        if isinstance(self.shape, Tensile):
+            return self.nominal.as_forces(self.shape.gauge_length, self.shape.area)
         if isinstance(self.shape, Smooth):
             logged = stress_curve(self.record, self.shape.area, self.shape.gauge_length)
-        elif self.reads_strain:
-            logged = pulled_curve(self.record, self.shape.area, self.shape.gauge_length)
         else:
             logged = force_curve(self.record)
         return clean(logged, self.entry.clean, self.modulus)
 
     @cached_property
+    def nominal(self) -> Cleaned:
+        """The curve of a parallel length, in engineering values where the file allows."""
+        assert self.record is not None
+        shape, length = self.shape, self.extensometer or self.shape.gauge_length
+        if isinstance(shape, Tensile):
+            logged = pulled_curve(self.record, shape.area, length or 0.0)
+        elif self.cleaned.raw.kind == "true":
+            logged = stress_curve(self.record, shape.area, length, prefer_true=False)
+        else:
+            return self.cleaned
+        cleaned = clean(logged, self.entry.clean, self.modulus)
+        if self.extensometer:
+            return lengthened(cleaned, self.extensometer, shape.gauge_length or 0.0)
+        return cleaned
+
+    @cached_property
+    def pull(self) -> Pull | None:
+        """It as a tensile test up to its break, if it is one."""
+        if self.record is None or self.gas_cut or not isinstance(self.shape, Smooth | Tensile):
+            return None
+        test = self.test
+        if test.curve is None or onward(self.cleaned.curve) is None:
+            return None
+        cut = isinstance(self.shape, Tensile) or isinstance(self.entry.crack, CrackEntry)
+        with self.located():
+            return pull_of(self.nominal, self.modulus, test.curve.lines[-1] if cut else None)
+
+    @cached_property
     def test(self) -> Test:
         with self.located():
-            return self._measured_test() if self.record else self._protocol_test()
+            if not self.record:
+                return self._protocol_test()
+            return self._tensile_test() or self._measured_test()
 
     def target(self) -> "Target":
         from calibrate.hardening.misfit import Target  # the solver, which `inspect` is spared
@@ -141,6 +184,56 @@ class Coupon:
             check_crack(crack, targets, slack=gauge / 2)
         return Test(targets, crack, "crack" if crack else "run-out", [])
 
+    def _tensile_test(self) -> Test | None:
+        """A tensile coupon that is pulled into its neck ends where that tears."""
+        if not isinstance(self.shape, Tensile) or not (curve := onward(self.cleaned.curve)):
+            return None
+        pull, notes = pull_of(self.nominal, self.modulus), list(self.cleaned.notes)
+        if not pull or not (pull.necked or self.reduction):
+            return None
+        if self.record and self.record.pieces != Pieces() and not self.reduction:
+            notes.append(
+                Note("The file's sizes after the break cannot be right, and were not used.")
+            )
+        crack: Crack | None
+        if isinstance(self.entry.crack, CrackEntry):
+            crack, outcome = self._stated_crack(curve.targets, notes), "crack"
+            used = curve[: _row_of(curve, crack) + 1] if crack else curve
+        else:
+            used = curve[: end_of_neck(curve) + 1] if pull.necked and not pull.later.size else curve
+            outcome = self._end_of_pull(len(curve) - len(used) > 1, notes)
+            crack = Crack(1, float(used.deformation[-1])) if outcome.startswith("crack") else None
+        used = self._thinned(used, notes)
+        return Test((float(used.deformation[-1]),), crack, outcome, notes, self.cleaned, used)
+
+    def _end_of_pull(self, torn: bool, notes: list[Note]) -> str:
+        cleaned = self.cleaned
+        if self.entry.states_crack or self.reduction:
+            return "run-out" if self.entry.states_crack and not self.entry.crack else "crack"
+        if cleaned.broke or torn:
+            notes.append(
+                Note("Took the break to be where the load falls away in the neck (crack).")
+            )
+        elif cleaned.lost_gauge or stops_in_tension(cleaned.curve):
+            text = (
+                "Its record ends in the neck with no drop in load, which was taken as the break. If "
+                f"it stops before the break, C is too high: {advise(reduction_of_area=...)} in %."
+            )
+            notes.append(Note(text, "crack-detected" if self.meant_for_fracture else ""))
+        else:
+            return self._outcome(None, notes)
+        return "crack (detected)"
+
+    def _thinned(self, used: Curve, notes: list[Note]) -> Curve:
+        if len(used) < MIN_ROWS:
+            raise InputError(
+                f"only {len(used)} rows lie before the crack. Check crack and its unit."
+            )
+        if self.entry.clean.thin and len(thinned := thin(used)) < len(used):
+            notes.append(Note(f"Thinned {len(used):,} rows to {len(thinned):,} (clean.thin)."))
+            return thinned
+        return used
+
     def _measured_test(self) -> Test:
         cleaned, smooth = self.cleaned, isinstance(self.shape, Smooth)
         curve, notes = cleaned.curve, list(cleaned.notes)
@@ -160,14 +253,7 @@ class Coupon:
             text = f"Fitted up to line {used.lines[neck]}, where the coupon necks (clean.trim)."
             notes.append(Note(text))
             used = used[: neck + 1]
-        if len(used) < MIN_ROWS:
-            raise InputError(
-                f"only {len(used)} rows lie before the crack. Check crack and its unit."
-            )
-        if self.entry.clean.thin and len(thinned := thin(used)) < len(used):
-            notes.append(Note(f"Thinned {len(used):,} rows to {len(thinned):,} (clean.thin)."))
-            used = thinned
-        return Test(targets, crack, outcome, notes, cleaned, used.as_true())
+        return Test(targets, crack, outcome, notes, cleaned, self._thinned(used, notes).as_true())
 
     def _stated_crack(self, targets: tuple[float, ...], notes: list[Note]) -> Crack | None:
         cleaned, smooth = self.cleaned, isinstance(self.shape, Smooth)
@@ -293,6 +379,8 @@ def load_coupon(
                     "a smooth coupon serves the hardening fit alone, so it needs a file and a "
                     "machined edge. Name a notched specimen for anything else."
                 )
+        elif entry.reduction_of_area and not (record and isinstance(shape, Tensile)):
+            raise InputError("reduction_of_area is for a tensile test with a file. Remove it.")
         elif entry.use == ["hardening"] and (record is None or entry.edge == "gas-cut"):
             raise InputError("only a machined coupon with a file can be used for hardening.")
     return Coupon(name, entry, specimen.shape, shape, record, modulus, voice())
@@ -302,11 +390,12 @@ def shape_of(specimen: Specimen, entry: CouponEntry, record: Record | None) -> S
     kind = SHAPES[specimen.shape]
     given = specimen.model_dump(exclude_none=True, exclude={"shape"})
     given |= entry.dimensions.model_dump(exclude_none=True)
-    if kind is Smooth and record:
-        section = given.keys() - {"gauge_length"}
-        given = {
-            k: v for k, v in record.dimensions.items() if k == "gauge_length" or not section
-        } | given
+    if record and issubclass(kind, Smooth | Tensile):
+        section = given.keys() & SECTION
+        stated = {k: v for k, v in record.dimensions.items() if k in kind.dimensions()}
+        given = {k: v for k, v in stated.items() if not (section and k in SECTION)} | given
+        if "parallel_length" in given and record.has_only_crosshead:
+            given["gauge_length"] = given["parallel_length"]
     kind.check_names(specimen.shape, given)
     missing = [
         name for name, required in kind.dimensions().items() if required and name not in given

@@ -25,10 +25,16 @@ from calibrate.fracture.fit import STAGE, FractureFit, fit_fracture
 from calibrate.fracture.intervals import Doubt, add_intervals, add_layer
 from calibrate.fracture.likelihood import Likelihood, probability
 from calibrate.fracture.models import LAYER_C, MODELS, SPREADS, Values
+from calibrate.fracture.next_test import Advice, best_test
 from calibrate.fracture.observation import Observation
 from calibrate.fracture.prediction import mesh_shift, predict, run_ahead
 from calibrate.runtime.work import Work
 from calibrate.specimens.smooth import Smooth
+
+_FROM_TENSION = (
+    "C is from tensile necks alone, and belongs to the flow curve and to the held constants. Its "
+    "interval covers other monotonic tests. A life in cycles hangs on constants that were not fitted."
+)
 
 
 @dataclass
@@ -37,6 +43,7 @@ class FractureOutcome:
     gas_cut: GasCutConstants | None
     groups: list[GroupResult] = field(default_factory=list)
     cautions: list[Caution] = field(default_factory=list)
+    next_test: Advice | None = None
 
 
 def check_edges(coupons: Sequence[Coupon], layer: GasCutConstants | None) -> None:
@@ -53,7 +60,8 @@ def check_edges(coupons: Sequence[Coupon], layer: GasCutConstants | None) -> Non
 
 def steel_of(parameters: ParameterFile) -> Steel:
     depth = parameters.gas_cut.depth if parameters.gas_cut else 0.0
-    return Steel(parameters.law(), parameters.layer_law(), depth)
+    flow = parameters.flow.to_law() if parameters.flow else None
+    return Steel(parameters.law(), parameters.layer_law(), depth, flow)
 
 
 def can_fit(campaign: LoadedCampaign, observations: Sequence[Observation]) -> bool:
@@ -79,7 +87,7 @@ def simulate_cases(
 def run_fracture(
     campaign: LoadedCampaign,
     observations: Sequence[Observation],
-    steel: Steel,
+    parameters: ParameterFile,
     results: dict[str, CouponResult],
     work: Work,
 ) -> FractureOutcome:
@@ -87,10 +95,11 @@ def run_fracture(
     layer, table = campaign.edge.constants if campaign.edge else None, campaign.file.fracture
     if not can_fit(campaign, observations):
         why = "No machined notched coupon is known to have cracked, so there are no fracture constants."
-        wanted = any(coupon.meant_for_fracture for coupon in campaign.coupons)
+        wanted = any(coupon.meant_for_fracture for coupon in campaign.fitted)
         return FractureOutcome(
             None, layer, cautions=[caution("no-fracture", why)] if wanted else []
         )
+    steel = steel_of(parameters)
     cases, likelihood = simulate_cases(campaign, observations, steel, work)
     labels = kind_labels(likelihood, {name: result.specimen for name, result in results.items()})
     work.report(STAGE, 0.0)
@@ -120,9 +129,19 @@ def run_fracture(
         )
         return group_result(case, label, specimen, prediction, dispersion, shift)
 
-    groups = work.map(group, range(len(cases)), "Fracture: predicting the cracks")
+    advice: list[Advice] = []
+    cyclic = not parameters.cycles_measured
+    with work.meanwhile(
+        lambda f: advice.append(best_test(f, table.fixed, steel.base, cyclic)), [fit]
+    ):
+        groups = work.map(group, range(len(cases)), "Fracture: predicting the cracks")
     cautions += prediction_cautions(groups)
-    return FractureOutcome(_section(campaign, fit), layer, groups, cautions)
+    assert parameters.hardening is not None
+    hardening = parameters.hardening.law
+    if all(case.on_flow_curve for case in cases):
+        hardening = "flow_curve"
+        cautions.append(caution("one-stress-state", _FROM_TENSION))
+    return FractureOutcome(_section(campaign, fit, hardening), layer, groups, cautions, advice[0])
 
 
 def _status(fit: FractureFit, name: str, fixed: Values) -> str:
@@ -137,7 +156,7 @@ def _status(fit: FractureFit, name: str, fixed: Values) -> str:
     return "fixed" if name == "dispersion" else "fixed: as a part of the dispersion"
 
 
-def _section(campaign: LoadedCampaign, fit: FractureFit) -> FractureConstants:
+def _section(campaign: LoadedCampaign, fit: FractureFit, hardening: str) -> FractureConstants:
     table = campaign.file.fracture
     names = [*MODELS[table.model].names, *SPREADS]
     unknown = not fit.spreads and fit.held.keys() & SPREADS.keys()
@@ -146,6 +165,7 @@ def _section(campaign: LoadedCampaign, fit: FractureFit) -> FractureConstants:
         | {
             "model": table.model,
             "length": table.length,
+            "hardening": hardening,
             "held": [*fit.held, "dispersion"] if unknown else list(fit.held),
             "kinds": fit.evidence.kinds,
             "log_likelihood": fit.log_likelihood,

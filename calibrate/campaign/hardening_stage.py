@@ -1,18 +1,16 @@
 """The hardening fit of a campaign, as a section of its parameters."""
 
 from collections.abc import Iterator
-from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from calibrate.campaign.cautions import Caution, caution
 from calibrate.campaign.documents import validated
-from calibrate.campaign.loaded import LoadedCampaign
-from calibrate.campaign.parameters import HardeningConstants, ParameterFile
+from calibrate.campaign.parameters import ESTIMATED, HardeningConstants, ParameterFile
+from calibrate.campaign.steering import Steering
 from calibrate.errors import InputError, located
 from calibrate.hardening.fit import HardeningFit, fit_hardening
-from calibrate.hardening.space import Settings
 from calibrate.hardening.uncertainty import (
     IDLE,
     MIN_COUPONS,
@@ -27,12 +25,34 @@ from calibrate.runtime.work import Work
 _CONSTANTS = {"law", "poisson", "C", "gamma"}.union(*(form.constants for form in LAWS.values()))
 
 
-def run_hardening(campaign: LoadedCampaign, seed: int, work: Work) -> HardeningFit | None:
+class Estimate(NamedTuple):
+    """What cyclic constants were estimated from, and their usual error in %, from docs/accuracy.md."""
+
+    source: str
+    error: float
+
+    @property
+    def status(self) -> str:
+        return f"{ESTIMATED}: expect {self.error:.0f} % error in cycles"
+
+    @property
+    def caution(self) -> Caution:
+        return caution(
+            "estimated",
+            f"The cyclic hardening is estimated from {self.source}, and from how 35 structural carbon "
+            f"steels cycle. Expect about {self.error:.0f} % error in cyclic stress, and twice that "
+            "if the steel is cold-formed. One cyclic coupon replaces the estimate.",
+        )
+
+
+FROM_TENSION = Estimate("tension alone", 10.0)
+
+
+def run_hardening(steering: Steering, seed: int, work: Work) -> HardeningFit | None:
     """None if there is no curve and no need of one, because every constant is fixed."""
-    targets = [coupon.target() for coupon in campaign.coupons if coupon.fits_hardening]
-    settings = _settings(campaign)
-    if targets:
-        return fit_hardening(targets, settings, seed, work)
+    settings = steering.settings
+    if steering.measured:
+        return fit_hardening(steering.measured + steering.guides, settings, seed, work)
     if set(settings.names) - set(settings.fixed):
         raise InputError(
             "no machined coupon has a curve for the hardening fit. Add one, or give the constants "
@@ -41,20 +61,11 @@ def run_hardening(campaign: LoadedCampaign, seed: int, work: Work) -> HardeningF
     return None
 
 
-def _settings(campaign: LoadedCampaign) -> Settings:
-    """Flow curves have no elastic strain of their own, so they alone cannot give E."""
-    settings, coupons = campaign.settings, [c for c in campaign.coupons if c.fits_hardening]
-    if not coupons or not all(c.test.cleaned and c.test.cleaned.flow for c in coupons):
-        return settings
-    bounds = {name: ends for name, ends in settings.bounds.items() if name != "E"}
-    return replace(settings, fixed={"E": coupons[0].modulus, **settings.fixed}, bounds=bounds)
-
-
 def hardening_section(
-    fit: HardeningFit | None, campaign: LoadedCampaign
+    fit: HardeningFit | None, steering: Steering
 ) -> tuple[HardeningConstants, list[Caution]]:
     """The constants with their backstresses sorted by falling gamma, and the warnings."""
-    settings = _settings(campaign)
+    settings = steering.settings
     law = fit.law if fit else settings.law(settings.fixed)
     order = np.argsort(np.negative(law.gamma), kind="stable").tolist()
     renamed = {
@@ -71,7 +82,15 @@ def hardening_section(
     status = dict.fromkeys(settings.form.values(law), "fitted" if fit else "fixed")
     status["poisson"] = "fixed"
     cautions = list(_softening(law))
-    if fit:
+    if fit and steering.estimated:
+        status |= rename(dict.fromkeys(settings.fixed, "fixed"))
+        status |= rename(dict.fromkeys(fit.problem.space.free, FROM_TENSION.status))
+        section |= {
+            "error_percent": fit.error_percent,
+            "expected_error_percent": FROM_TENSION.error,
+        }
+        cautions.append(FROM_TENSION.caution)
+    elif fit:
         doubt = assess_uncertainty(fit)
         if not fit.problem.space.reverses and settings.backstresses:
             split = [n for n in fit.problem.space.free if n not in ("E", "sigma0")]
@@ -86,10 +105,10 @@ def hardening_section(
                 {n: rename({o: doubt.correlations[n][o] for o in known}) for n in known}
             ),
         }
-        cautions += _cautions(fit, status)
-    if "E" in settings.fixed and "E" not in campaign.settings.fixed:
-        status["E"] = "assumed"
-        text = f"Curves of plastic strain do not show E, so it is taken as {law.E:,.0f} MPa."
+        cautions += _cautions(fit, status, steering.no_prior)
+    status["E"] = steering.modulus or status["E"]
+    if steering.modulus == "assumed":
+        text = f"The curves do not show the steel's E, so it is taken as {law.E:,.0f} MPa."
         cautions.append(caution("modulus-assumed", text))
     with located("the hardening constants are unusable, so check fixed and bounds"):
         return validated(HardeningConstants, section | {"status": status}), cautions
@@ -103,13 +122,17 @@ def given_section(given: ParameterFile) -> tuple[HardeningConstants, list[Cautio
     return constants, list(_softening(constants.to_law()))
 
 
-def _cautions(fit: HardeningFit, status: dict[str, str]) -> Iterator[Caution]:
-    space, count = fit.problem.space, len(fit.problem.targets)
+def _cautions(fit: HardeningFit, status: dict[str, str], no_prior: str | None) -> Iterator[Caution]:
+    space, count = fit.problem.space, len(fit.measured)
     if space.free and not space.reverses:
+        why = (
+            f" Cycles were not estimated from the steels that calibrate knows, because {no_prior}."
+        )
         yield caution(
             "monotonic-only",
             "No curve yields in both directions, so isotropic and kinematic hardening cannot be "
-            "told apart. These constants hold for monotonic loading only; add a cyclic coupon.",
+            "told apart. These constants hold for monotonic loading only; add a cyclic coupon."
+            + (why if no_prior else ""),
         )
     if not fit.converged:
         text = "The hardening fit was still creeping when it stopped. Compare another seed."

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
@@ -11,6 +12,7 @@ from calibrate.campaign.coupon import Coupon, load_coupon
 from calibrate.campaign.documents import read_toml, validated
 from calibrate.campaign.edge import Edge, read_edge
 from calibrate.campaign.schema import CampaignFile, CouponEntry, Specimen
+from calibrate.campaign.tensile import through_neck
 from calibrate.campaign.values import check_modulus
 from calibrate.coupons.record import Reader, read_record
 from calibrate.errors import InputError, located, suggestion
@@ -33,6 +35,11 @@ class LoadedCampaign:
     sources: dict[str, Path]  # every input, by the name that the campaign gives it
     checksums: dict[str, str]  # SHA-256, by the same names
 
+    @cached_property
+    def fitted(self) -> list[Coupon]:
+        """The coupons, with each smooth one that can be followed through its neck as a tensile one."""
+        return [through_neck(coupon) for coupon in self.coupons]
+
     @property
     def settings(self) -> Settings:
         material, hardening = self.file.material, self.file.hardening
@@ -52,11 +59,13 @@ class LoadedCampaign:
         backstresses: int | None = None,
         model: str | None = None,
         fixed: Mapping[str, float] | None = None,
+        prior: bool | None = None,
     ) -> "LoadedCampaign":
         """The same coupons under other settings. What the new laws lack is no longer fixed."""
         hardening, fracture = self.file.hardening.model_dump(), self.file.fracture.model_dump()
         hardening |= {"law": law or hardening["law"]}
         hardening |= {} if backstresses is None else {"backstresses": backstresses}
+        hardening |= {} if prior is None else {"prior": prior}
         if model and model != fracture["model"]:
             # C means something else in each model.
             own = MODELS[model].constants if model in MODELS else {}

@@ -3,10 +3,12 @@
 import json
 from typing import Annotated, Any, Literal, NamedTuple
 
+import numpy as np
 from pydantic import (
     BaseModel,
     ConfigDict,
     Field,
+    SerializeAsAny,
     ValidationError,
     WrapValidator,
     field_validator,
@@ -18,8 +20,10 @@ from calibrate.campaign.values import Finite, Name, Number, Poisson, Positive, c
 from calibrate.errors import InputError
 from calibrate.fracture.hardness import layer_law
 from calibrate.fracture.models import LAYER_C, MODELS, SPREADS
-from calibrate.plasticity.law import MAX_BACKSTRESSES, STRAIN_GRID, Law
+from calibrate.plasticity.law import MAX_BACKSTRESSES, MAX_ROWS, STRAIN_GRID, Law
 from calibrate.plasticity.laws import DEFAULT_LAW, LAWS
+
+ESTIMATED = "estimated"
 
 NotNegative = Annotated[Number, Field(ge=0)]
 
@@ -97,7 +101,7 @@ class HardeningConstants(_Section):
             for name, constant in other.constants.items():
                 if name not in own and not constant.rate_of and getattr(self, name):
                     raise ValueError(
-                        f'{name} belongs to another law. Set law to "{other.name}", or remove {name}.'
+                        f'{name} belongs to the law "{other.name}". Set law to that, or remove {name}.'
                     )
         if not 1e-5 * self.E < self.sigma0 < 0.05 * self.E:
             raise ValueError(f"sigma0 is {self.sigma0:g} and E is {self.E:g}. Give both in MPa.")
@@ -120,6 +124,59 @@ class HardeningConstants(_Section):
         form = LAWS[self.law]
         units = {name: each.unit for name, each in form.constants.items()} | {"C": "MPa"}
         return self._rows("hardening", form.values(self.to_law()), units)
+
+
+class FlowCurve(BaseModel):
+    """True stress against plastic strain, for monotonic loading. It is straight between its rows."""
+
+    model_config = ConfigDict(extra="allow", frozen=True)
+
+    E: Positive
+    poisson: Poisson = 0.3
+    measured_to: NotNegative = 0.0  # plastic strain
+    fitted_to: Positive | None = None  # through the neck. Past both it is extrapolated.
+    plastic_strain: list[NotNegative] = Field(min_length=2, max_length=MAX_ROWS)
+    stress: list[Positive]
+
+    _modulus = field_validator("E")(check_modulus)
+
+    @model_validator(mode="after")
+    def _usable(self) -> "FlowCurve":
+        if len(self.stress) != len(self.plastic_strain):
+            raise ValueError("stress and plastic_strain differ in length. Pair them.")
+        if self.plastic_strain[0] or np.diff(self.plastic_strain).min() <= 0:
+            raise ValueError("plastic_strain must start at 0, and rise from row to row.")
+        if np.diff(self.stress).min() < 0 or not 1e-5 * self.E < self.stress[0] < 0.05 * self.E:
+            raise ValueError("give the true stress in MPa. It must not fall.")
+        return self
+
+    def to_law(self) -> Law:
+        table = np.array(self.plastic_strain), np.array(self.stress)
+        return Law.tabulated(self.E, self.poisson, *table)
+
+    def basis_at(self, peeq: float) -> str:
+        if not self.measured_to:
+            return ESTIMATED
+        if peeq <= self.measured_to + 1e-4:  # which is rounded
+            return "measured"
+        return "fitted" if peeq <= (self.fitted_to or 0) else "extrapolated"
+
+    @property
+    def basis(self) -> str:
+        """How far it rests on tests, as a sentence."""
+        if not self.measured_to:
+            return "The flow curve is estimated, and not measured."
+        fitted = f", fitted through the neck to {self.fitted_to:.2g}," if self.fitted_to else ""
+        return (
+            f"The flow curve is measured to a plastic strain of {self.measured_to:.2g}{fitted} and "
+            "extrapolated from there."
+        )
+
+
+def _if_ours(value: Any, handler: Any) -> Any:
+    """Further keys were always free, so an older file may have a `flow_curve` of its owner's."""
+    ours = isinstance(value, dict) and value.keys() >= {"E", "plastic_strain", "stress"}
+    return handler(value) if ours else value
 
 
 class FractureConstants(_Section):
@@ -148,6 +205,14 @@ class FractureConstants(_Section):
         extra = {k: v for k, v in (self.model_extra or {}).items() if type(v) in (int, float)}
         return {n: float(extra[n]) for n in SPREADS if 0 <= extra.get(n, -1) <= SPREADS[n].high}
 
+    @property
+    def belongs_to(self) -> str:
+        """The hardening that the specimens were simulated with, in words, if the file says."""
+        name = (self.model_extra or {}).get("hardening")
+        if name == "flow_curve":
+            return "the flow curve"
+        return f"the {name} constants" if isinstance(name, str) and name in LAWS else ""
+
     def rows(self) -> list[Row]:
         length = {"length": self.length} if self.length else {}
         return self._rows("fracture", self.values | self.parts | length, {"length": "mm"})
@@ -174,8 +239,24 @@ class ParameterFile(BaseModel):
     hardening: HardeningConstants | None = None
     fracture: FractureConstants | None = None
     gas_cut: GasCutConstants | None = None
+    flow_curve: Annotated[SerializeAsAny[FlowCurve | None], WrapValidator(_if_ours)] = None
     warnings: Annotated[list[str], _or_else(list)] = []  # as sentences, like ones grouped
     warning_details: Annotated[list[Caution], _or_else(list)] = []
+
+    @property
+    def flow(self) -> FlowCurve | None:
+        return self.flow_curve if isinstance(self.flow_curve, FlowCurve) else None
+
+    @property
+    def estimated(self) -> bool:
+        """Whether the hardening constants rest on the prior."""
+        states = self.hardening.status.values() if self.hardening else []
+        return any(state.startswith(ESTIMATED) for state in states)
+
+    @property
+    def cycles_measured(self) -> bool:
+        """Unless the warnings say that the hardening has not seen a reversal."""
+        return not any(each.code in (ESTIMATED, "monotonic-only") for each in self.warning_details)
 
     def serious_warnings(self) -> list[str]:
         serious = grouped(each for each in self.warning_details if each.severity == SERIOUS)

@@ -43,6 +43,11 @@ class CouponResult(_Data):
     observed_travel: float | None = None  # at the crack, or at the end of a run-out
     probability: float | None = None  # of a crack by then
     group: int | None = None  # an index into the result's groups
+    tensile: dict[str, float] = {}  # Rp0.2, Rm and the elongations of a tensile test
+    observed_reduction_of_area: float | None = None  # %
+    predicted_reduction_of_area: float | None = None  # where the curve ends
+    # Along the face that thins, from the middle: y and the half size in mm, at rest and at the break.
+    neck: list[tuple[float, float, float, float]] = []
 
     def warn(self, code: str, text: str) -> None:
         self.warning_codes.append(code)
@@ -120,12 +125,25 @@ class HardnessResult(_Data):
     warnings: list[str]
 
 
+class NextTest(_Data):
+    """The test that would tell the most. Lengths are in mm."""
+
+    shape: str
+    dimensions: dict[str, float]
+    protocol: list[float]  # the ends of its excursions; empty for one pull to the crack
+    cycles: int | None = None  # in which it should crack
+    amplitude: float | None = None
+    text: str
+
+
 class ResultData(_Data):
     format: int = 1
     parameters: ParameterFile
     coupons: list[CouponResult]
     groups: list[GroupResult]
     hardness: HardnessResult | None
+    cards: dict[str, dict[str, float]] = {}  # as a coupon's `tensile`, from each section's law
+    next_test: NextTest | None = None
     seed: int
     versions: dict[str, str]
     inputs: dict[str, str]  # SHA-256 by file

@@ -6,12 +6,14 @@ from importlib.metadata import version
 import numpy as np
 
 from calibrate._version import __version__
+from calibrate.campaign.advice import next_test
+from calibrate.campaign.card_values import card_values
 from calibrate.campaign.cautions import caution, grouped, in_order
 from calibrate.campaign.checks import check_coupon
 from calibrate.campaign.coupon import Coupon
 from calibrate.campaign.fracture_stage import check_edges, run_fracture, steel_of
-from calibrate.campaign.hardening_stage import given_section, hardening_section, run_hardening
 from calibrate.campaign.loaded import LoadedCampaign
+from calibrate.campaign.material import fit_material
 from calibrate.campaign.parameters import ParameterFile
 from calibrate.campaign.result import CouponResult, ResultData
 from calibrate.campaign.simulate import simulate_path
@@ -36,8 +38,8 @@ def describe_coupon(coupon: Coupon) -> CouponResult:
 def check_campaign(campaign: LoadedCampaign) -> list[CouponResult]:
     """All that can be said of each coupon without a fit. Raises what would stop one."""
     check_edges(campaign.coupons, campaign.edge.constants if campaign.edge else None)
-    results = [describe_coupon(coupon) for coupon in campaign.coupons]
-    for coupon in campaign.coupons:
+    results = [describe_coupon(coupon) for coupon in campaign.fitted]
+    for coupon in campaign.fitted:
         if coupon.fits_fracture:
             coupon.observation()
     return results
@@ -83,19 +85,15 @@ def _run(
     on_curves: OnCurves | None,
 ) -> ResultData:
     results = {result.name: result for result in check_campaign(campaign)}
-    simulated: dict[str, FloatArray] = {}
-    inherited = []
-    if given is None:
-        fit = run_hardening(campaign, seed, work)
-        hardening, cautions = hardening_section(fit, campaign)
-        if fit:
-            simulated = {t.name: s for t, s in zip(fit.problem.targets, fit.simulated, strict=True)}
-    else:
-        (hardening, cautions), inherited = given_section(given), given.cautions("hardening")
-    edge = campaign.edge
-    steel = steel_of(ParameterFile(hardening=hardening, gas_cut=edge.constants if edge else None))
+    material = fit_material(campaign, seed, work, given)
+    hardening, cautions = material.parameters.hardening, list(material.cautions)
+    inherited = given.cautions("hardening") if given else []
+    edge, steel, simulated = campaign.edge, steel_of(material.parameters), material.simulated
+    for name, end in material.flow.ends.items() if material.flow else ():
+        results[name].predicted_reduction_of_area = end.reduction
+        results[name].neck = list(map(tuple, end.outline.round(4).tolist()))
 
-    curves = [coupon for coupon in campaign.coupons if coupon.record]
+    curves = [coupon for coupon in campaign.fitted if coupon.record]
     others = [coupon for coupon in curves if coupon.name not in simulated]
     loads = work.map(
         lambda c: _simulate(c, steel, work), others, "Other curves" if others else None
@@ -112,8 +110,8 @@ def _run(
     if on_curves:
         on_curves(list(results.values()))
 
-    observations = [coupon.observation() for coupon in campaign.coupons if coupon.fits_fracture]
-    fracture = run_fracture(campaign, observations, steel, results, work)
+    observations = material.observations(campaign.fitted)
+    fracture = run_fracture(campaign, observations, material.parameters, results, work)
     cautions += fracture.cautions
     if edge and edge.hardness:
         cautions += [caution("hardness", f"Hardness: {text}") for text in edge.hardness.warnings]
@@ -125,11 +123,19 @@ def _run(
 
     versions = {"calibrate": __version__} | {name: version(name) for name in _LIBRARIES}
     provenance = {"seed": seed, "versions": versions, "inputs": campaign.checksums}
-    sections = {"hardening": hardening, "fracture": fracture.constants, "gas_cut": fracture.gas_cut}
+    sections: dict[str, object] = {
+        "hardening": hardening,
+        "fracture": fracture.constants,
+        "gas_cut": fracture.gas_cut,
+    }
+    sections["flow_curve"] = material.parameters.flow
     header = {"material": campaign.file.material.name, "warnings": grouped(cautions)}
     details = {"warning_details": in_order(cautions)}
+    parameters = ParameterFile.model_validate(header | details | sections | provenance)
     return ResultData(
-        parameters=ParameterFile.model_validate(header | details | sections | provenance),
+        parameters=parameters,
+        cards=card_values(parameters, observations, results, work),
+        next_test=next_test(fracture.next_test, parameters),
         coupons=list(results.values()),
         groups=fracture.groups,
         hardness=edge.hardness if edge else None,
@@ -145,4 +151,5 @@ def _simulate(coupon: Coupon, steel: Steel, work: Work) -> FloatArray:
     def solve() -> dict[str, FloatArray]:
         return {"force": target.force_in(simulate_path(coupon, steel, target.path[0]))}
 
-    return work.cache.remember((target, steel.for_edge(coupon.gas_cut)), solve)["force"]
+    laws = steel.for_test(target.shape, coupon.gas_cut, target.path[0])
+    return work.cache.remember((target, laws), solve)["force"]

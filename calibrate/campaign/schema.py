@@ -13,6 +13,7 @@ from pydantic import (
 
 from calibrate.campaign.values import Name, Number, Poisson, Positive, check_modulus, one_of
 from calibrate.coupons.cleaned import CleanSettings
+from calibrate.coupons.pieces import REDUCTIONS
 from calibrate.fracture.models import DISPERSION, MODELS, SCALE, SPREADS
 from calibrate.plasticity.law import MAX_BACKSTRESSES
 from calibrate.plasticity.laws import DEFAULT_LAW, LAWS
@@ -41,6 +42,7 @@ class Hardening(_Table):
     backstresses: int = Field(default=2, ge=0, le=MAX_BACKSTRESSES, strict=True)
     fixed: dict[str, Number] = {}
     bounds: dict[str, tuple[Number, Number]] = {}
+    prior: bool = Field(default=True, strict=True)
 
     @field_validator("law")
     @classmethod
@@ -126,6 +128,7 @@ class CouponEntry(_Table):
     specimen: str | None = None
     dimensions: Dimensions = Dimensions()
     crack: CrackEntry | Literal["end"] | None = None  # given as None, for `false`, it is a run-out
+    reduction_of_area: Number | None = None  # %
     edge: Literal["machined", "gas-cut"] = "machined"
     use: list[Literal["hardening", "fracture"]] | None = None
     weight: Annotated[Number, Field(ge=1e-6, le=1e6)] = 1.0
@@ -141,6 +144,15 @@ class CouponEntry(_Table):
                 "ends, or false for a run-out. Or leave it out to have it detected."
             )
         return None if crack is False else crack
+
+    @field_validator("reduction_of_area")
+    @classmethod
+    def _percent(cls, reduction: float | None) -> float | None:
+        if reduction is not None and not REDUCTIONS[0] <= reduction <= REDUCTIONS[1]:
+            raise ValueError(
+                f"it is {reduction:g}. Give it in %, from {REDUCTIONS[0]:g} to {REDUCTIONS[1]:g}."
+            )
+        return reduction
 
     @model_validator(mode="after")
     def _one_source(self) -> "CouponEntry":

@@ -44,7 +44,8 @@ def _mesh(coupon: Coupon, steel: Steel) -> Mesh:
 
 
 def simulate_path(coupon: Coupon, steel: Steel, loading: Loading) -> History:
-    laws, _ = steel.for_edge(coupon.gas_cut)
+    assert not isinstance(coupon.shape, Smooth)
+    laws, _ = steel.for_test(coupon.shape, coupon.gas_cut, loading)
     with located(f"coupon '{coupon.name}'"):
         if len(loading.targets) > 5 * MAX_EXCURSIONS:
             raise InputError(

@@ -106,8 +106,8 @@ def _coupon(found: Findings, specimens: dict[str, str], name: str) -> str:
     record, smooth = found.record, bool(found.cleaned and found.cleaned.curve.kind != "force")
     specimen = "smooth" if smooth else "unknown"
     known = (
-        "# A smooth coupon is fitted up to its neck. For a notched one, or to follow a tensile test\n"
-        "# to its break, add a specimen for each geometry; `calibrate shapes` lists the shapes.\n"
+        "# With its section and gauge length, a tensile test is followed to its break. For notched\n"
+        "# coupons, add a specimen for each geometry; `calibrate shapes` lists the shapes.\n"
         '[specimens.smooth]\nshape = "smooth"\n'
     )
     specimens.setdefault(specimen, known if smooth else _UNKNOWN_SPECIMEN)

@@ -16,6 +16,8 @@ from calibrate.runtime.notes import Note
 from calibrate.solver.mesh import Mesh
 from calibrate.solver.sites import tiles
 
+TENSILE_VALUES = ("proof_stress", "tensile_strength", "uniform_elongation", "elongation")
+
 _PLOTTED_ROWS = 3000
 
 
@@ -68,6 +70,10 @@ def coupon_result(coupon: Coupon, checks: list[Note]) -> CouponResult:
         raw, rows = test.cleaned.raw, np.isin(test.cleaned.raw.lines, test.curve.lines)
         kept = (raw.deformation[rows], raw.load[rows]), (test.curve.deformation, test.curve.load)
         result.moved = not np.array_equal(*kept)
+    if coupon.pull:
+        shown = (name for name in TENSILE_VALUES if name in coupon.pull.properties)
+        result.tensile = {name: coupon.pull.properties[name] for name in shown}
+        result.observed_reduction_of_area = coupon.reduction
     if test.crack and test.outcome:
         result.observed_excursion, result.observed_displacement = test.crack
         result.observed_load = None if test.curve is None else float(test.curve.load[-1])

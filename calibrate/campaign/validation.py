@@ -8,13 +8,15 @@ from typing import Any
 
 import numpy as np
 
+from calibrate.campaign.flow_stage import run_flow
 from calibrate.campaign.fracture_stage import can_fit, simulate_cases, steel_of
-from calibrate.campaign.hardening_stage import hardening_section, run_hardening
+from calibrate.campaign.hardening_stage import run_hardening
 from calibrate.campaign.labels import kind_labels
 from calibrate.campaign.loaded import LoadedCampaign
-from calibrate.campaign.parameters import ParameterFile
+from calibrate.campaign.material import fit_material
 from calibrate.campaign.result import range_cells
 from calibrate.campaign.run import check_campaign
+from calibrate.campaign.steering import steering_of
 from calibrate.campaign.summaries import moment
 from calibrate.fracture.case import Case
 from calibrate.fracture.evidence import Evidence, base_weights
@@ -32,18 +34,17 @@ Rows = list[dict[str, Any]]
 
 def hardening_rows(campaign: LoadedCampaign, seed: int, work: Work) -> Rows:
     """Each curve's error in %, in the full fit and when it is left out of the fit."""
-    fit = run_hardening(campaign, seed, work)
+    fit = run_hardening(steering_of(campaign, run_flow(campaign, work)), seed, work)
     if fit is None:
         return []
-    targets = fit.problem.targets
-    unseen = held_out_errors(fit) if len(targets) > 1 else [None]
+    unseen = held_out_errors(fit) if len(fit.measured) > 1 else [None]
     rows = {
         target.name: {
             "name": target.name,
             "error_percent": target.error_percent(load),
             "held_out_error_percent": error,
         }
-        for target, load, error in zip(targets, fit.simulated, unseen, strict=True)
+        for (target, load), error in zip(fit.measured.items(), unseen, strict=True)
     }
     return [rows[coupon.name] for coupon in campaign.coupons if coupon.name in rows]
 
@@ -53,20 +54,18 @@ class FractureStudy:
 
     def __init__(self, campaign: LoadedCampaign, cases: list[Case], likelihood: Likelihood) -> None:
         self.table, self.cases, self.likelihood = campaign.file.fracture, cases, likelihood
-        specimens = {c.name: c.entry.specimen or c.shape_name for c in campaign.coupons}
+        specimens = {c.name: c.entry.specimen or c.shape_name for c in campaign.fitted}
         self.labels = kind_labels(likelihood, specimens)
         self.weights = base_weights(likelihood)
         self.fit = fit_fracture(likelihood, self.table.fixed, self.weights)
 
     @classmethod
     def of(cls, campaign: LoadedCampaign, seed: int, work: Work) -> "FractureStudy | None":
-        observations = [
-            c.observation() for c in campaign.coupons if c.fits_fracture and not c.gas_cut
-        ]
-        if not can_fit(campaign, observations):
+        machined = [coupon for coupon in campaign.fitted if not coupon.gas_cut]
+        if not can_fit(campaign, [c.observation() for c in machined if c.fits_fracture]):
             return None
-        hardening, _ = hardening_section(run_hardening(campaign, seed, work), campaign)
-        steel = steel_of(ParameterFile(hardening=hardening))
+        material = fit_material(campaign, seed, work)
+        observations, steel = material.observations(machined), steel_of(material.parameters)
         return cls(campaign, *simulate_cases(campaign, observations, steel, work))
 
     def held_out(self, by_kind: bool, work: Work) -> Rows:
@@ -156,7 +155,8 @@ def compare(
     ):
         work.report("Comparing hardening laws", done / len(variants))
         quiet = replace(work, progress=None)
-        fit, table = run_hardening(variant, seed, quiet), variant.file.hardening
+        fit = run_hardening(steering_of(variant, run_flow(variant, quiet)), seed, quiet)
+        table = variant.file.hardening
         assert fit is not None
         hardening.append(
             {

@@ -27,6 +27,7 @@ for command in (
     tools.init,
     tools.shapes,
     fitting.run,
+    fitting.estimate,
     fitting.simulate,
     fitting.validate,
     fitting.compare,

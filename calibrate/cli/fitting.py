@@ -15,11 +15,14 @@ from typer import Argument, Option
 import calibrate
 from calibrate.cli.reading import COUPON, Reading, reads
 
-Sources = Annotated[list[Path], Argument(help="A campaign file, or smooth coupons' files.")]
+Sources = Annotated[
+    list[Path], Argument(help="A campaign file, or smooth and tensile coupons' files.")
+]
 Out = Annotated[Path, Option(help="The folder for the results.")]
 OptionalOut = Annotated[Path | None, Option(help="A folder for the tables, as CSV.")]
 Seed = Annotated[int, Option(help="The seed of the swarm.", min=0)]
 Jobs = Annotated[int | None, Option(help="Cores to use. By default, all.", min=1)]
+Reduction = Annotated[float | None, Option(help="Of a broken tensile coupon, in %.")]
 Constants = Annotated[str, Option(help="A parameters.json, or a published set such as SN490B.")]
 
 
@@ -68,19 +71,43 @@ def run(
     backstresses: Annotated[int | None, Option(help="How many, from 0 to 8.")] = None,
     model: Annotated[str | None, Option(help="swdm, swdfm, vgm, cvgm or ge.")] = None,
     hardening: Annotated[str | None, Option(help="Take the hardening constants from here.")] = None,
+    reduction_of_area: Reduction = None,
+    prior: Annotated[
+        bool | None,
+        Option("--prior/--no-prior", help="Estimate cycles from tension, if no coupon has any."),
+    ] = None,
     *,
     reading: Reading,
 ) -> None:
     """Fit hardening and fracture constants, and write tables, cards and a report."""
     with _drawing_aside(jobs):
-        result = calibrate.load(*_expanded(sources), **reading).fit(
+        campaign = calibrate.load(
+            *_expanded(sources), reduction_of_area=reduction_of_area, **reading
+        )
+        result = campaign.fit(
             seed=seed,
             jobs=jobs,
             law=law,
             backstresses=backstresses,
             model=model,
             hardening=hardening,
+            prior=prior,
             out=out,
+        )
+    _show(result, out)
+
+
+def estimate(
+    yield_stress: Annotated[float, Option(help="ReH or Rp0.2, in MPa.")],
+    tensile_strength: Annotated[float, Option(help="Rm, in MPa.")],
+    out: Out,
+    reduction_of_area: Reduction = None,
+    name: Annotated[str, Option(help="Of the steel.")] = "steel",
+) -> None:
+    """Estimate a structural steel's constants from its mill certificate alone. They are rough."""
+    with _drawing_aside(None):
+        result = calibrate.estimate(
+            yield_stress, tensile_strength, reduction_of_area, name=name, out=out
         )
     _show(result, out)
 

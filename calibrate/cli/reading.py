@@ -12,7 +12,7 @@ import calibrate
 Command = Callable[..., Any]
 Reading = dict[str, Any]
 
-_SIZES = ("diameter", "width", "thickness", "gauge_length")
+_SIZES = ("diameter", "width", "thickness", "gauge_length", "parallel_length")
 _FLAGS = {
     "column": Annotated[
         list[str] | None,

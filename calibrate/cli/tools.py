@@ -58,6 +58,7 @@ def export(
         str,
         Option(
             help="abaqus, opensees, opensees-tcl, ansys, lsdyna, code-aster, calculix, "
+            "abaqus-table, opensees-table, ansys-table, lsdyna-table, code-aster-table, flow-curve, "
             "abaqus-subroutine, abaqus-check, calculix-check, check-curve, csv, xlsx, markdown, "
             "latex or json."
         ),

@@ -25,7 +25,9 @@ class CleanSettings(BaseModel):
     deformation_zero: FiniteFloat | None = None
     plastic: bool | None = None
     slips: bool | None = None
+    spliced: bool | None = None
     machine_stiffness: Annotated[FiniteFloat, Field(ge=1)] | None = None  # N/mm
+    neck: Literal["inside", "outside", "ignore"] | None = None  # the extensometer
     carry_on: bool = True
     toe: bool = True
     spikes: bool = True
@@ -48,6 +50,7 @@ class Cleaned:
     broke: bool = False  # the load fell away in tension
     later_load: FloatArray = field(default_factory=lambda: np.zeros(0))  # nominal, past the curve
     unsure: tuple[str, ...] = ()  # the elongations that it cannot give, being from the crosshead
+    carried: bool = False  # the end of the curve is from the crosshead
 
     @property
     def raw(self) -> Curve:
@@ -73,3 +76,18 @@ class Cleaned:
     def set_load(self, sign: float = 1.0, zero: float = 0.0) -> None:
         self.curve = replace(self.curve, load=sign * self.curve.load - zero)
         self.load_cell = replace(self.load_cell, load=sign * self.load_cell.load - zero)
+
+    def as_forces(self, length: float, area: float) -> "Cleaned":
+        """From engineering values, with a gauge `length` in mm and an `area` in mm2."""
+
+        def scaled(curve: Curve) -> Curve:
+            return Curve("force", length * curve.deformation, area * curve.load, curve.lines)
+
+        return replace(
+            self,
+            logged=replace(self.logged, curve=scaled(self.raw), gauge_length=1.0, area=1.0),
+            curve=scaled(self.curve),
+            load_cell=replace(self.load_cell, load=area * self.load_cell.load),
+            offset=length * self.offset,
+            later_load=area * self.later_load,
+        )

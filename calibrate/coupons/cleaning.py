@@ -101,8 +101,8 @@ def _mend_slips(result: Cleaned, settings: CleanSettings) -> None:
 def _follow_gauge(result: Cleaned, settings: CleanSettings) -> None:
     if not settings.trim:
         return
-    if found := follow_gauge(result.curve, result.load_cell, result.logged, settings.carry_on):
-        result.curve, result.later_load, result.unsure, note = found
+    if found := follow_gauge(result.curve, result.load_cell, result.logged, settings):
+        result.curve, result.later_load, result.unsure, note, result.carried = found
         result.notes.append(note)
 
 

@@ -18,10 +18,13 @@ from calibrate.tables.vocabulary import meanings
 _DIMENSIONS = ("diameter", "width", "thickness", "gauge_length")
 _GAP = r"""[\s"',;:=：|]"""
 _ENTRY = re.compile(
-    rf"(?P<name>.+?){_GAP}+(?P<value>\d+(?:[.,]\d+)?)(?![\d.]){_GAP}*[\[(<]?(?P<unit>[^\W\d][\w/^]*)?"
+    rf"(?P<name>.+?){_GAP}+(?P<value>\d+(?:[.,]\d+)?)(?![\d.]){_GAP}*[\[(<]?(?P<unit>%|[^\W\d][\w/^]*)?"
 )
 
 _SIZES = (*_DIMENSIONS, "area")
+SECTION = {"diameter", "width", "thickness", "area"}
+
+Entry = tuple[str, float, str]  # a name, a number and a unit
 
 
 class Size(NamedTuple):
@@ -41,13 +44,13 @@ def section_area(sizes: Mapping[str, float | None]) -> float | None:
 def read_dimensions(table: Table) -> tuple[dict[str, float], float | None, list[Note]]:
     """The original dimensions and `area` in mm, and the section in mm2 if it is the first test's."""
     in_columns = list(size_columns(table).values())
-    own = [*_in_lines(table.layout.preamble, table), *in_columns]
-    shared = list(_in_lines(table.first_preamble or [], table))
+    own = [*_sizes(in_lines(table.layout.preamble, table)), *in_columns]
+    shared = _sizes(in_lines(table.first_preamble or [], table))
     if table.first_preamble is not None and not shared:
         own = in_columns  # those between the tests may be of the one before
-    own = own + list(_in_rows(table)) if not own or table.first_preamble is None else own
-    section = any(size.name != "gauge_length" for size in own)
-    shared = [size for size in shared if not (section and size.name != "gauge_length")]
+    own = own + _sizes(in_rows(table)) if not own or table.first_preamble is None else own
+    section = any(size.name in SECTION for size in own)
+    shared = [size for size in shared if not (section and size.name in SECTION)]
     sizes, notes = _agreed([*own, *(size._replace(rank=size.rank - 10) for size in shared)])
     borrowed = not section or _has_one_section_for_all(table)
     area = section_area(sizes) or sizes.get("area")
@@ -60,7 +63,7 @@ def _has_one_section_for_all(table: Table) -> bool:
         return False
     written = [re.findall(r"\d+", line) for line in table.top]
     common = [line for line in table.layout.preamble if re.findall(r"\d+", line) in written]
-    return any(size.name != "gauge_length" for size in _in_lines(common, table))
+    return any(size.name in SECTION for size in _sizes(in_lines(common, table)))
 
 
 def size_columns(table: Table) -> dict[int, Size]:
@@ -74,7 +77,7 @@ def size_columns(table: Table) -> dict[int, Size]:
     return found
 
 
-def _in_lines(lines: Iterable[str], table: Table) -> Iterator[Size]:
+def in_lines(lines: Iterable[str], table: Table) -> Iterator[Entry]:
     """Where a line gives a name, a number and a unit. The header is no such line."""
     names = [header.name for header in table.headers if header.named]
     for line in lines:
@@ -82,11 +85,10 @@ def _in_lines(lines: Iterable[str], table: Table) -> Iterator[Size]:
             continue
         for entry in _ENTRY.finditer(normal(line[:500])):
             name, unit = split_unit(entry["name"].strip(" \t\"',;"))
-            if size := _size(name, _number(entry["value"]), unit or entry["unit"] or ""):
-                yield size
+            yield name, _number(entry["value"]), unit or entry["unit"] or ""
 
 
-def _in_rows(table: Table) -> Iterator[Size]:
+def in_rows(table: Table) -> Iterator[Entry]:
     """Where a small table above the readings has a row of sizes for each test, or one for all."""
     rows = [split_cells(line, table.layout.separator) for line in table.top[:200]]
     for place, names in enumerate(rows):
@@ -100,16 +102,29 @@ def _in_rows(table: Table) -> Iterator[Size]:
             number, count = table.place
             if len(cells) in (1, count):
                 value = _number(cells[min(number, len(cells)) - 1])
-                yield from filter(None, [_size(name, value, unit or units[column])])
+                yield name, value, unit or units[column]
 
 
 def _number(cell: str) -> float:
     return parse_number(cell, decimal_mark([cell]) or ("," if "," in cell else "."))
 
 
+def _sizes(entries: Iterable[Entry]) -> list[Size]:
+    return list(filter(None, (_size(*entry) for entry in entries)))
+
+
 def _size(name: str, value: float, unit: str) -> Size | None:
+    return None if "final" in meanings(name) else any_size(name, value, unit)
+
+
+def any_size(name: str, value: float, unit: str) -> Size | None:
+    """A size of the test section, before the test or after it."""
     words = meanings(name)
-    for found in (each for each in _SIZES if each in words and "not_original" not in words):
+    names = [each for each in _SIZES if each in words]
+    if "parallel_length" in words or "parallel" in words:
+        is_length = "parallel_length" in words or names == ["gauge_length"]
+        names = ["parallel_length"] if is_length else []
+    for found in [] if "elsewhere" in words else names:
         factor = factor_to("area" if found == "area" else "displacement", unit)
         if factor and value > 0:
             # What was measured goes before a nominal size, and the extensometer's length before another.

@@ -4,9 +4,12 @@ import numpy as np
 
 from calibrate.coupons.curve import Curve
 from calibrate.coupons.loading import noise
+from calibrate.runtime.arrays import FloatArray
 
 UNDER_LOAD = 0.25  # of the peak: below this a coupon counts as unloaded, or broken
 UNLOADING = 0.3  # of the elastic deformation: a falling load that gives back more is an unloading
+BROKEN_BY = 0.4  # of the peak: a neck breaks above this, and an unloading goes on below it
+_TEARING = 0.35  # of the stretch for 2 % of load, against the 2 % before. A neck keeps over 0.6.
 _SUDDEN = 2  # rows; no machine unloads in so few, if it took ten times as many to load
 _FLOWN = 5  # times the steps before it: a last step that is the gap between the halves
 _SPRUNG = 5  # times the elastic deformation: a gauge that gives back more has been thrown off
@@ -78,3 +81,33 @@ def find_neck(curve: Curve) -> int | None:
     falling = part.load if curve.kind == "true" or len(curve.excursions) > 2 else force
     fallen = falling[top:].max() - falling[-1] > 0.01 * curve.peak + 4 * noise(part.load)
     return rows.start + top if fallen else None
+
+
+def top_of_pull(plastic: FloatArray, load: FloatArray) -> int:
+    """The row of Rm. An upper yield point may be higher, so the load's last hump comes first."""
+    first = int(np.argmax(plastic >= 0.2 * plastic.max()))
+    top = first + int(load[first:].argmax())
+    return top if load[top] > 1.01 * load[first] else int(load.argmax())
+
+
+def before_drop(load: FloatArray) -> int:
+    """The last row of a falling load before it goes at once, as at a break."""
+    steps = -np.diff(load) / load[0]
+    usual = np.maximum.accumulate(np.append(0, steps[:-1]))[: steps.size]
+    gone = (steps > np.maximum(3 * usual, 0.05)) | (load[1:] < UNDER_LOAD * load[0])
+    return int(gone.argmax()) if gone.any() else load.size - 1
+
+
+def end_of_neck(pull: Curve) -> int:
+    """The last row of a tensile test before it tears: a neck steepens gradually, and a crack at once."""
+    top = top_of_pull(pull.deformation, pull.load)
+    end = top + before_drop(pull.load[top:])
+    x, y = pull.deformation[top : end + 1], pull.load[top : end + 1] / pull.load[top]
+    falling, levels = np.maximum.accumulate(y[::-1]), np.arange(0.99, max(y[-1], BROKEN_BY), -0.01)
+    along = np.interp(levels, falling, x[::-1])
+    steps = along[2:] - along[:-2]
+    kinks = np.flatnonzero(steps[2:] < _TEARING * steps[:-2])
+    if not kinks.size:
+        return top + int(np.flatnonzero(y >= max(y[-1], BROKEN_BY))[-1])
+    kink = kinks[0] + int(np.argmin((steps[2:] / (steps[:-2] + 1e-300))[kinks[0] :][:3]))
+    return top + int(np.flatnonzero(y >= levels[kink + 2] - 0.005)[-1])

@@ -5,13 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from calibrate.coupons.cleaned import CleanSettings
 from calibrate.coupons.curve import MIN_ROWS, Curve
 from calibrate.coupons.elastic import elastic_line
 from calibrate.coupons.ending import UNDER_LOAD
 from calibrate.coupons.loading import find_spikes
 from calibrate.coupons.machine import Machine, carry_on, learn_machine
 from calibrate.coupons.pairing import Logged
-from calibrate.coupons.removal import find_removal
+from calibrate.coupons.removal import find_removal, find_splice
+from calibrate.coupons.stray_neck import find_stray_neck
 from calibrate.errors import InputError
 from calibrate.runtime.advice import advise
 from calibrate.runtime.arrays import FloatArray
@@ -25,14 +27,31 @@ class Followed(NamedTuple):
     later_load: FloatArray  # what the load cell read past the end of `curve`
     unsure: tuple[str, ...]  # the elongations that a curve which was carried on cannot give
     note: Note
+    carried: bool = False
 
 
-def follow_gauge(curve: Curve, cell: Curve, logged: Logged, may_go_on: bool) -> Followed | None:
+def follow_gauge(
+    curve: Curve, cell: Curve, logged: Logged, settings: CleanSettings
+) -> Followed | None:
     """End the curve with its extensometer, or carry it on from the crosshead. None if all is well."""
     order = np.argsort(cell.lines)
     places = order[np.searchsorted(cell.lines, curve.lines, sorter=order).clip(max=len(cell) - 1)]
     slope = abs(elastic_line(curve).slope)
     last = find_removal(curve, slope, cell.deformation[places])
+    stray = find_stray_neck(curve, slope, cell.deformation[places], logged, settings.neck)
+    fault = "stops following the coupon after"
+    if stray is not None and (last is None or last >= stray):
+        last, fault = stray, "misses the neck (clean.neck), which starts at"
+    if last is None and curve.kind == "engineering" and settings.spliced is not False:
+        last = find_splice(curve, cell.deformation[places], logged.gauge_length or np.inf)
+        if last is not None and not settings.spliced:
+            text = (
+                f"From line {curve.lines[last]}, at {curve.deformation[last]:.3g}, its strain is just "
+                f"'{logged.crosshead}' over the gauge length, as when the extensometer was taken off. "
+                "That makes every later strain too large. To scale them as the extensometer "
+                f"showed, {advise(clean={'spliced': True})}."
+            )
+            return Followed(curve, np.zeros(0), (), Note(text, "spliced"))
     if last is None:
         # Its cells may simply be empty from there on. A slower channel leaves only a few so.
         unread = np.abs(cell.load[places[-1] + 1 :]) > UNDER_LOAD * cell.peak
@@ -43,10 +62,10 @@ def follow_gauge(curve: Curve, cell: Curve, logged: Logged, may_go_on: bool) -> 
     if len(later) <= 2:
         return Followed(kept, np.zeros(0), (), Note("Left out the last line, which is cut short."))
     text = (
-        f"The extensometer stops following the coupon after line {curve.lines[last]}, at "
+        f"The extensometer {fault} line {curve.lines[last]}, at "
         f"{curve.deformation[last]:.4g}{curve.units[0]}."
     )
-    if may_go_on and logged.crosshead and len(kept) >= MIN_ROWS:
+    if settings.carry_on and logged.crosshead and len(kept) >= MIN_ROWS:
         nominal, later_rows = kept.as_engineering(), later[np.isfinite(later.deformation)]
         if found := _carried(nominal, cell.deformation[places[: last + 1]], later_rows, logged):
             whole, machine, necks = found
@@ -60,7 +79,7 @@ def follow_gauge(curve: Curve, cell: Curve, logged: Logged, may_go_on: bool) -> 
                 unsure = ("elongation",)
                 text += " Past the peak, its strain would need the gauge length."
             whole = whole.as_true() if curve.kind == "true" else whole
-            return Followed(whole, np.zeros(0), unsure, Note(text, "gauge-lost"))
+            return Followed(whole, np.zeros(0), unsure, Note(text, "gauge-lost"), True)
         text += f" '{logged.crosshead}' cannot be matched to it, which takes some yielding."
     note = Note(f"{text} Later rows were left out (clean.trim).", "gauge-lost")
     return Followed(kept, later.load, (), note)

@@ -38,23 +38,16 @@ def force_curve(record: Record) -> Logged:
 
 
 def pulled_curve(record: Record, area: float, gauge_length: float) -> Logged:
-    """Force against elongation, from the engineering stress and strain of a tensile coupon."""
+    """Engineering values, with the stress over this area whatever the file divided by."""
     logged = stress_curve(record, area, gauge_length, prefer_true=False)
     if logged.curve.kind != "engineering" or logged.plastic:
         raise InputError(
             "it gives true or plastic values, which do not hold past the neck. Export force and "
             'elongation, or engineering values. Or give it the shape "smooth".'
         )
-    note = Note(f"Strain is over {gauge_length:g} mm, and stress over {area:.5g} mm2.")
-    strain, cell = logged.curve, logged.load_cell
-    return replace(
-        logged,
-        curve=Curve("force", gauge_length * strain.deformation, area * strain.load, strain.lines),
-        load_cell=replace(cell, load=area * cell.load),
-        notes=[*logged.notes, note],
-        gauge_length=1.0,
-        area=1.0,
-    )
+    factor = (logged.area or area) / area
+    curve, cell = (replace(c, load=factor * c.load) for c in (logged.curve, logged.load_cell))
+    return replace(logged, curve=curve, load_cell=cell, area=area)
 
 
 def stress_curve(

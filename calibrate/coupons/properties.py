@@ -8,8 +8,8 @@ from calibrate.coupons.elastic import IMPOSSIBLE, ElasticLine
 from calibrate.coupons.loading import noise
 from calibrate.runtime.arrays import FloatArray
 
-_PROOF_STRAIN = 0.002
-_WIDEST_GAP = 0.15  # of the stress, between the rows that Rp0.2 is read between
+PROOF_STRAIN = 0.002
+WIDEST_GAP = 0.15  # of the stress, between the rows that Rp0.2 is read between
 _LEAST_PRECISION = 0.1  # of a modulus that is reported
 
 
@@ -46,9 +46,9 @@ def tensile_properties(cleaned: Cleaned, modulus: float) -> dict[str, float]:
 
 
 def _yield_stresses(x: FloatArray, y: FloatArray, line: ElasticLine) -> dict[str, float]:
-    beyond = line.slope * (x - line.offset - _PROOF_STRAIN) - y
+    beyond = line.slope * (x - line.offset - PROOF_STRAIN) - y
     past = line.first_row + int(np.argmax(beyond[line.first_row :] > 0))
-    if beyond[past] <= 0 or not past or abs(y[past] - y[past - 1]) > _WIDEST_GAP * y[past]:
+    if beyond[past] <= 0 or not past or abs(y[past] - y[past - 1]) > WIDEST_GAP * y[past]:
         return {}
     proof, upper = np.interp(0, beyond[past - 1 : past + 1], y[past - 1 : past + 1]), y[:past].max()
     drops = upper > 1.005 * proof + 4 * noise(y)

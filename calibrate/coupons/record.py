@@ -7,6 +7,7 @@ import numpy as np
 from calibrate.coupons.channels import LOADS, CouponRoles, why_unnamed
 from calibrate.coupons.dimensions import read_dimensions, size_columns
 from calibrate.coupons.machine import includes_machine
+from calibrate.coupons.pieces import Pieces, read_pieces
 from calibrate.errors import InputError, located
 from calibrate.runtime.advice import Pick
 from calibrate.runtime.arrays import FloatArray, IntArray
@@ -43,6 +44,7 @@ class Record:
     dimensions: dict[str, float]  # mm, as the file gives them
     area: float | None  # mm2, likewise
     borrowed_area: float | None  # mm2, the first test's section where this one gives none
+    pieces: Pieces
     problems: dict[str, str]  # why a column that claims a role cannot be used
     absent: dict[str, tuple[int, str]]  # the same for the other roles, after how likely each is
     notes: list[Note]
@@ -50,6 +52,13 @@ class Record:
     @property
     def place(self) -> str:
         return self.source.place + (f", test {self.source.test}" if self.source.test else "")
+
+    @property
+    def has_only_crosshead(self) -> bool:
+        """Then its stretch is that of the whole parallel length."""
+        travel = self.channels.get("displacement")
+        strained = self.channels.keys() & {"strain", "true_strain", "plastic_strain"}
+        return bool(travel and "crosshead" in travel.meanings and not strained)
 
     def require(self, role: str) -> Channel:
         if role in self.channels:
@@ -108,6 +117,7 @@ def read_record(source: Source, tests: list[Table] | None = None, roles: Roles =
         dimensions={name: size for name, size in sizes.items() if name != "area"},
         area=sizes.get("area"),
         borrowed_area=borrowed_area,
+        pieces=read_pieces(table),
         problems=problems,
         absent={r: (columns.promise(r), unnamed or columns.why_missing(r)) for r in missing},
         notes=table.notes + columns.notes(list(size_columns(table))) + doubts + found_true,

@@ -9,6 +9,7 @@ from calibrate.coupons.ending import UNDER_LOAD
 from calibrate.coupons.loading import noise, trace
 from calibrate.runtime.arrays import FloatArray, IntArray
 
+_SAME_STRAIN = 5e-5  # more than a file rounds by
 _WILD = 10  # times the steps around it, or the noise: a jump that no coupon makes
 
 
@@ -101,3 +102,21 @@ def find_slips(curve: Curve, stiffness: float) -> IntArray:
             onward = before.sum() * steps[row] < 0 and 0.3 < after.sum() / before.sum() < 3
             slips += [row] if calm and onward else []
     return np.array(slips, dtype=np.int64)
+
+
+def find_splice(curve: Curve, travel: FloatArray, gauge_length: float) -> int | None:
+    """The row from which a machine's software has added the crosshead's travel / gauge length.
+
+    Some do so once the extensometer is off. The length that stretches is longer than the gauge.
+    """
+    x, y = curve.deformation, curve.load
+    if not np.isfinite(travel).all():
+        return None
+    rest = x - np.abs(travel - travel[0]) / gauge_length
+    apart = np.flatnonzero(np.abs(rest - np.median(rest[-9:])) > _SAME_STRAIN)
+    apart = apart[apart < len(x) - 3]
+    row = int(apart[-1]) if apart.size else 0
+    if x[row] < 0.01 or x[-1] < 2 * x[row] or y[row:].max() < 1.02 * y[row]:
+        return None
+    before = int(np.argmax(x > x[row] / 2))
+    return row if rest[before] - rest[row] > 0.15 * (x[row] - x[before]) else None

@@ -1,12 +1,15 @@
 """Material cards in the keyword format of Abaqus and CalculiX."""
 
-from calibrate.export.card import TABLE_STRAINS, Card, comments, numbers, pairs, table_rows
-from calibrate.plasticity.law import Law
-
-_MONOTONIC = (
-    "MONOTONIC LOADING ONLY. CalculiX has no Armstrong-Frederick law, so this is the monotonic "
-    "curve as isotropic hardening. It is wrong after any reversal."
+from calibrate.export.card import (
+    TABLE_STRAINS,
+    Card,
+    comments,
+    flow_table,
+    numbers,
+    pairs,
+    table_rows,
 )
+from calibrate.plasticity.law import Law
 
 
 def elastic_block(law: Law) -> list[str]:
@@ -14,7 +17,7 @@ def elastic_block(law: Law) -> list[str]:
 
 
 def monotonic_block(law: Law) -> list[str]:
-    return ["*PLASTIC", *table_rows(law.flow_stress(TABLE_STRAINS), TABLE_STRAINS)]
+    return ["*PLASTIC", *table_rows(*flow_table(law))]
 
 
 def plastic_block(law: Law) -> list[str]:
@@ -32,7 +35,7 @@ def plastic_block(law: Law) -> list[str]:
 
 def _materials(card: Card, monotonic: bool) -> list[str]:
     lines = []
-    for material in card.materials:
+    for material in card.monotonic_materials if monotonic else card.materials:
         plastic = monotonic_block if monotonic else plastic_block
         lines += [*comments("**", material.role), f"*MATERIAL, NAME={material.name}"]
         lines += elastic_block(material.law) + plastic(material.law)
@@ -46,6 +49,6 @@ def abaqus(card: Card) -> list[str]:
     return card.header("**", *remarks) + _materials(card, monotonic=False)
 
 
-def calculix(card: Card) -> list[str]:
-    remarks = [_MONOTONIC] if card.parameters.law().C else []
-    return card.header("**", *remarks) + _materials(card, monotonic=True)
+def abaqus_table(card: Card) -> list[str]:
+    """CalculiX has no Armstrong-Frederick law, so this is its card too."""
+    return card.table_header("**") + _materials(card, monotonic=True)

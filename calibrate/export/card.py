@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from calibrate._version import __version__
+from calibrate.campaign.cautions import grouped
 from calibrate.campaign.parameters import ParameterFile
 from calibrate.errors import InputError
 from calibrate.fracture.models import MODELS
@@ -16,6 +17,7 @@ from calibrate.runtime.arrays import FloatArray
 from calibrate.tables.units import INCH, LBF, PSI
 
 _DENSITY = 7850.0  # kg/m3
+_MONOTONIC = "MONOTONIC LOADING ONLY. This table is wrong after any reversal."
 _HARMLESS = str.maketrans(';[]{}"', ",()()'")
 
 
@@ -59,8 +61,17 @@ class Card:
     @property
     def materials(self) -> list[Material]:
         """The base metal, and the gas-cut layer if there is one."""
+        return self._materials(self.parameters.law())
+
+    @property
+    def monotonic_materials(self) -> list[Material]:
+        """The same, with the flow curve as the base metal's law if there is one."""
+        flow = self.parameters.flow
+        return self._materials(flow.to_law()) if flow else self.materials
+
+    def _materials(self, base: Law) -> list[Material]:
         name, layer = identifier(self.parameters.material), self.parameters.layer_law()
-        materials = [Material(name, self._converted(self.parameters.law()), "Base metal")]
+        materials = [Material(name, self._converted(base), "Base metal")]
         if layer and self.parameters.gas_cut:
             depth = (
                 f"{self.parameters.gas_cut.depth * self.units.length:.4g} {self.units.length_unit}"
@@ -71,11 +82,21 @@ class Card:
 
     def _converted(self, law: Law) -> Law:
         k = self.units.stress
-        moduli = tuple(k * modulus for modulus in law.C)
-        return replace(law, E=k * law.E, sigma0=k * law.sigma0, Q=k * law.Q, D=k * law.D, C=moduli)
+        moduli, table = tuple(k * c for c in law.C), tuple((p, k * s) for p, s in law.table)
+        stresses = {"E": k * law.E, "sigma0": k * law.sigma0, "Q": k * law.Q, "D": k * law.D}
+        return replace(law, C=moduli, table=table, **stresses)  # type: ignore[arg-type]
 
-    def header(self, mark: str, *remarks: str) -> list[str]:
-        """Comment lines that name the steel, the units, and whatever qualifies the constants."""
+    def table_header(self, mark: str, *remarks: str) -> list[str]:
+        """The header of a card that holds the monotonic curve as isotropic hardening."""
+        flow = self.parameters.flow
+        basis = flow.basis if flow else "It is the monotonic curve of the hardening constants."
+        return self.header(mark, _MONOTONIC, basis, *remarks, hardening=not flow)
+
+    def header(self, mark: str, *remarks: str, hardening: bool = True) -> list[str]:
+        """Comment lines that name the steel, the units, and whatever qualifies the constants.
+
+        Without `hardening`, the card has no use for those constants, and so none for their doubts.
+        """
         parameters = self.parameters
         lines = [
             f"Material {parameters.material}, from calibrate {__version__}. Units: {self.units.name}.",
@@ -85,15 +106,20 @@ class Card:
             model = MODELS[parameters.fracture.model]
             lines.append(f"Damage model {model.name}, which the material card does not apply:")
             lines.append(model.equation)
+            if belongs := parameters.fracture.belongs_to:
+                lines.append(f"Its C was fitted with {belongs}.")
         for row in parameters.rows():
-            plain = row.status in ("fitted", "fixed", "given")
+            plain = row.status in ("fitted", "fixed", "given", "measured")
+            plain = plain or (row.section == "hardening" and not hardening)
             if row.section == "fracture" or (row.section, row.name) == ("gas_cut", "C"):
                 unit = " mm" if row.unit == "mm" else ""
                 lines.append(f"{row.section} {row.name} = {row.value:.5g}{unit} ({row.status})")
             elif not plain and row.name != "toughness_ratio":
                 lines.append(f"{row.section} {row.name}: {row.status}")
-        lines += [f"WARNING: {text}" for text in parameters.warnings[:8]]
-        if parameters.warnings[8:]:
+        apart = grouped(c for c in parameters.warning_details if c.sections == ("hardening",))
+        warnings = [text for text in parameters.warnings if hardening or text not in apart]
+        lines += [f"WARNING: {text}" for text in warnings[:8]]
+        if warnings[8:]:
             lines.append("There are more warnings in parameters.json.")
         return comments(mark, *lines)
 
@@ -140,6 +166,12 @@ def numbers(*values: float) -> str:
 
 def table_rows(first: FloatArray, second: FloatArray) -> list[str]:
     return [numbers(a, b) for a, b in zip(first, second, strict=True)]
+
+
+def flow_table(law: Law, strains: FloatArray = TABLE_STRAINS) -> tuple[FloatArray, FloatArray]:
+    """Stress and plastic strain: a flow curve's own rows, or another law's curve at `strains`."""
+    strains = np.array(law.table)[:, 0] if law.table else strains
+    return law.flow_stress(strains), strains
 
 
 def pairs(law: Law) -> list[float]:

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from calibrate.export.abaqus import abaqus, calculix
+from calibrate.export.abaqus import abaqus, abaqus_table
 from calibrate.export.card import Card, comments, number, numbers
 from calibrate.plasticity.law import pack
 from calibrate.runtime.arrays import FloatArray
@@ -21,7 +21,8 @@ def _curve(card: Card, targets: tuple[float, ...]) -> tuple[FloatArray, FloatArr
 
     legs = [np.linspace(a, b, _INCREMENTS + 1)[1:] for a, b in pairwise((0.0, *targets))]
     strain = np.concatenate(legs)
-    stress, peeq = uniaxial(pack(card.materials[0].law), strain)
+    materials = card.monotonic_materials if targets == MONOTONIC else card.materials
+    stress, peeq = uniaxial(pack(materials[0].law), strain)
     return strain, stress[0], peeq[0]
 
 
@@ -63,4 +64,4 @@ def abaqus_check(card: Card) -> list[str]:
 
 
 def calculix_check(card: Card) -> list[str]:
-    return _deck(card, calculix(card), MONOTONIC)
+    return _deck(card, abaqus_table(card), MONOTONIC)

@@ -1,6 +1,6 @@
-"""Code_Aster's Chaboche materials, with one backstress or two."""
+"""Code_Aster's Chaboche materials, with one backstress or two, and its tensile curve."""
 
-from calibrate.export.card import Card, comments, number, pairs
+from calibrate.export.card import Card, comments, flow_table, number, numbers, pairs
 
 
 def code_aster(card: Card) -> list[str]:
@@ -25,6 +25,31 @@ def code_aster(card: Card) -> list[str]:
             f"    {keyword}=_F(",
             *(f"        {name}={number(value)}," for name, value in values.items()),
             "    ),",
+            ")",
+        ]
+    return lines
+
+
+def code_aster_table(card: Card) -> list[str]:
+    """Its curve is of total strain, and starts at the end of the elastic line."""
+    lines = card.table_header("#", "Use it with COMPORTEMENT=_F(RELATION='VMIS_ISOT_TRAC').")
+    for variable, material in zip(("steel", "haz"), card.monotonic_materials, strict=False):
+        law = material.law
+        lines += [
+            *comments("#", material.role),
+            f"{variable}_c = DEFI_FONCTION(",
+            "    NOM_PARA='EPSI',",
+            "    PROL_DROITE='CONSTANT',",
+            "    VALE=(",
+            *(
+                f"        {numbers(p + s / law.E, s)},"
+                for s, p in zip(*flow_table(law), strict=True)
+            ),
+            "    ),",
+            ")",
+            f"{variable} = DEFI_MATERIAU(",
+            f"    ELAS=_F(E={number(law.E)}, NU={number(law.poisson)}),",
+            f"    TRACTION=_F(SIGM={variable}_c),",
             ")",
         ]
     return lines

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from calibrate.campaign.parameters import ParameterFile
 from calibrate.errors import InputError, suggestion
 from calibrate.export import check_deck, tables
-from calibrate.export.abaqus import abaqus, calculix
-from calibrate.export.ansys import ansys
+from calibrate.export.abaqus import abaqus, abaqus_table
+from calibrate.export.ansys import ansys, ansys_table
 from calibrate.export.card import UNIT_SYSTEMS, Card
-from calibrate.export.code_aster import code_aster
-from calibrate.export.lsdyna import lsdyna
-from calibrate.export.opensees import opensees_python, opensees_tcl
+from calibrate.export.code_aster import code_aster, code_aster_table
+from calibrate.export.lsdyna import lsdyna, lsdyna_table
+from calibrate.export.opensees import opensees_python, opensees_table, opensees_tcl
 from calibrate.export.subroutine import abaqus_subroutine
 
 Writer = Callable[[Card], bytes]
@@ -42,7 +42,13 @@ FORMATS = {
     "ansys": Format(_lines(ansys), "ansys.mac"),
     "lsdyna": Format(_lines(lsdyna), "lsdyna.k"),
     "code-aster": Format(_lines(code_aster), "code_aster.comm"),
-    "calculix": Format(_lines(calculix), "calculix_monotonic.inp"),
+    "calculix": Format(_lines(abaqus_table), "calculix_monotonic.inp"),
+    "abaqus-table": Format(_lines(abaqus_table), "abaqus_table.inp"),
+    "opensees-table": Format(_lines(opensees_table), "opensees_table.py"),
+    "ansys-table": Format(_lines(ansys_table), "ansys_table.mac"),
+    "lsdyna-table": Format(_lines(lsdyna_table), "lsdyna_table.k"),
+    "code-aster-table": Format(_lines(code_aster_table), "code_aster_table.comm"),
+    "flow-curve": Format(lambda card: tables.as_csv(tables.flow_rows(card)), "flow_curve.csv"),
     "abaqus-subroutine": Format(_lines(abaqus_subroutine), "damage_uvarm.f"),
     "abaqus-check": Format(_lines(check_deck.abaqus_check), "abaqus_check.inp", _CYCLIC_CURVE),
     "calculix-check": Format(
@@ -56,6 +62,7 @@ FORMATS = {
     "json": Format(lambda card: card.parameters.to_json().encode(), "parameters.json"),
 }
 SOLVERS = ("abaqus", "opensees", "opensees-tcl", "ansys", "lsdyna", "code-aster", "calculix")
+FLOW_TABLES = (*(name for name in FORMATS if name.endswith("-table")), "flow-curve")
 
 
 def format_named(name: str) -> Format:

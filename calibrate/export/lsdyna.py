@@ -1,6 +1,7 @@
-"""LS-DYNA's *MAT_DAMAGE_3 (153), with its own damage switched off."""
+"""LS-DYNA's *MAT_DAMAGE_3 (153), with its own damage switched off, and *MAT_024 for a table."""
 
-from calibrate.export.card import TABLE_STRAINS, Card, comments, pairs
+from calibrate.export.card import TABLE_STRAINS, Card, comments, flow_table, pairs
+from calibrate.runtime.arrays import FloatArray
 
 _FIRST_CURVE = 15300
 _CURVE_POINTS = 20001  # LS-DYNA resamples a curve evenly, by default to 100 points
@@ -44,11 +45,31 @@ def lsdyna(card: Card) -> list[str]:
         lines += _line(idam=0, ids=0, idep=0, epsd=0.0, s=0.0, t=1.0, dc=0.5, khflg=0)
         lines += _line(hardk4=c4, gamma4=g4) if len(law.C) == 4 else []
         if curve:
-            shifts = {"sfa": 1.0, "sfo": 1.0, "offa": 0.0, "offo": 0.0}
-            lines += [
-                "*DEFINE_CURVE",
-                *_line(lcid=curve, sidr=0, **shifts, dattyp=0, lcint=_CURVE_POINTS),
-            ]
-            rows = zip(_STRAINS.tolist(), law.radius(_STRAINS).tolist(), strict=True)
-            lines += [_field(strain, 20) + _field(radius, 20) for strain, radius in rows]
+            lines += _curve(curve, law.radius(_STRAINS), _STRAINS)
     return [*lines, "*END"]
+
+
+def lsdyna_table(card: Card) -> list[str]:
+    remark = "The density is steel's usual one, with time in seconds."
+    lines = ["*KEYWORD", *card.table_header("$", remark)]
+    for tag, material in enumerate(card.monotonic_materials, 1):
+        law, curve = material.law, _FIRST_CURVE + tag
+        elastic = {"ro": card.units.density, "e": law.E, "pr": law.poisson}
+        lines += comments("$", material.role)
+        lines += ["*MAT_PIECEWISE_LINEAR_PLASTICITY_TITLE", material.name]
+        lines += _line(mid=tag, **elastic, sigy=law.sigma0, etan=0.0, fail=1e21, tdel=0.0)
+        lines += _line(c=0.0, p=0.0, lcss=curve, lcsr=0, vp=0.0)
+        for name in ("eps", "es"):  # the curve takes the place of these
+            lines += _line(**{f"{name}{k}": 0.0 for k in range(1, 9)})
+        lines += _curve(curve, *flow_table(law, _STRAINS))
+    return [*lines, "*END"]
+
+
+def _curve(tag: int, stresses: FloatArray, strains: FloatArray) -> list[str]:
+    shifts = {"sfa": 1.0, "sfo": 1.0, "offa": 0.0, "offo": 0.0}
+    rows = zip(strains.tolist(), stresses.tolist(), strict=True)
+    return [
+        "*DEFINE_CURVE",
+        *_line(lcid=tag, sidr=0, **shifts, dattyp=0, lcint=_CURVE_POINTS),
+        *(_field(strain, 20) + _field(stress, 20) for strain, stress in rows),
+    ]

@@ -1,6 +1,6 @@
-"""OpenSees' updated Voce-Chaboche materials, for Python and Tcl."""
+"""OpenSees' updated Voce-Chaboche materials, for Python and Tcl, and a table for fibres."""
 
-from calibrate.export.card import Card, comments, number
+from calibrate.export.card import Card, comments, flow_table, number, numbers
 from calibrate.plasticity.law import STRAIN_GRID, Law
 
 _TINY_RATE = 1e-6  # OpenSees divides by gamma
@@ -54,3 +54,15 @@ def opensees_python(card: Card) -> list[str]:
 
 def opensees_tcl(card: Card) -> list[str]:
     return _script(card, [], "{kind} {name} {values}", " ")
+
+
+def opensees_table(card: Card) -> list[str]:
+    """MultiLinear takes total strain, from the end of the elastic line."""
+    remark = "Its stresses and strains are true ones. It unloads by Masing's rule."
+    lines = [*card.table_header("#", remark), "import openseespy.opensees as ops", ""]
+    for tag, material in enumerate(card.monotonic_materials, 1):
+        rows = zip(*flow_table(material.law), strict=True)
+        lines += comments("#", f"{material.role}: tag {tag}, for fibres.")
+        lines += ["ops.uniaxialMaterial(", f'    "MultiLinear", {tag},']
+        lines += [*(f"    {numbers(p + s / material.law.E, s)}," for s, p in rows), ")"]
+    return lines

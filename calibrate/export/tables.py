@@ -10,11 +10,17 @@ from typing import Any
 
 from calibrate.campaign.parameters import ParameterFile
 from calibrate.campaign.result import CouponResult, GroupResult, ResultData, range_cells
-from calibrate.export.card import UnitSystem
+from calibrate.export.card import Card, UnitSystem, flow_table
 
 Rows = list[dict[str, Any]]
 Family = tuple[list[GroupResult], list[CouponResult]]
 
+_TENSILE = [
+    ("Rp0.2_[MPa]", "proof_stress", 1),
+    ("Rm_[MPa]", "tensile_strength", 1),
+    ("uniform_elongation_[%]", "uniform_elongation", 100),
+    ("elongation_at_break_[%]", "elongation", 100),
+]
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
 _LATEX |= {mark: f"\\{mark}" for mark in "&%$#_{}"}
@@ -42,6 +48,28 @@ def parameter_rows(parameters: ParameterFile, units: UnitSystem) -> Rows:
     return rows
 
 
+def flow_rows(card: Card) -> Rows:
+    """The base metal's monotonic curve, with what each row rests on."""
+    flow, unit = card.parameters.flow, card.units.stress_unit
+    rows = []
+    for stress, strain in zip(*flow_table(card.monotonic_materials[0].law), strict=True):
+        basis = flow.basis_at(strain) if flow else "hardening constants"
+        rows.append({"plastic strain": strain, f"true stress [{unit}]": stress, "basis": basis})
+    return rows
+
+
+def tensile_rows(result: ResultData) -> Rows:
+    """Each tensile test's Rp0.2, Rm and elongations, and then each card's."""
+    cyclic = "Estimated cyclic" if result.parameters.estimated else "Hardening"
+    cards = {"flow_curve": "Flow curve's card", "hardening": f"{cyclic} constants' card"}
+    tests = [(f"Test {c.name}", c.tensile) for c in result.coupons if c.tensile]
+    return [
+        {"from": name}
+        | {column: values.get(key) and factor * values[key] for column, key, factor in _TENSILE}
+        for name, values in [*tests, *((cards[key], each) for key, each in result.cards.items())]
+    ]
+
+
 def coupon_rows(result: ResultData) -> Rows:
     """Displacements are in mm. A cell that does not apply is None."""
     rows = []
@@ -63,6 +91,8 @@ def coupon_rows(result: ResultData) -> Rows:
                 "used_for": " and ".join(coupon.used_for),
                 **(range_cells(group.earliest, group.latest) if group else range_cells(None, None)),
                 "group": group and group.label,
+                "observed_reduction_of_area": coupon.observed_reduction_of_area,
+                "predicted_reduction_of_area": coupon.predicted_reduction_of_area,
             }
         )
     return rows

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from calibrate.coupons.loading import Loading
 from calibrate.errors import SolverError, located
 from calibrate.fracture.kinds import kinds_of
 from calibrate.fracture.observation import Observation
@@ -15,7 +16,7 @@ from calibrate.runtime.cache import Cache, key_of
 from calibrate.solver.history import History
 from calibrate.solver.mesh import Mesh
 from calibrate.solver.simulation import Simulation
-from calibrate.specimens.shape import COARSE, STANDARD, mesh_of
+from calibrate.specimens.shape import COARSE, STANDARD, Meshed, mesh_of
 
 # Cyclic damage needs smaller steps than force does. A plate cannot afford them as small.
 BAR_REFINEMENT, PLATE_REFINEMENT = 2.0, 1.4
@@ -28,10 +29,25 @@ class Steel:
     base: Law
     layer: Law | None = None
     depth: float = 0.0  # mm
+    flow: Law | None = None  # the flow curve of the tensile tests
 
     def for_edge(self, gas_cut: bool) -> tuple[list[Law], float]:
         """The law of each material of the mesh, and the depth of its layer."""
         return ([self.base, self.layer], self.depth) if gas_cut and self.layer else ([self.base], 0)
+
+    def for_test(self, shape: Meshed, gas_cut: bool, loading: Loading) -> tuple[list[Law], float]:
+        """As `for_edge`, but a tensile coupon that never yields back gets the flow curve.
+
+        Its neck hangs on the slope of the curve, which the hardening constants give only roughly.
+        """
+        if self.flow and shape.is_parallel:
+            back = np.maximum.accumulate(loading.corners) - loading.corners
+            elastic = (
+                self.flow.flow_stress(loading.corners.max() / shape.gauge_length) / self.flow.E
+            )
+            if back.max() <= 1.5 * elastic * shape.gauge_length:
+                return [self.flow], 0
+        return self.for_edge(gas_cut)
 
 
 class Case:
@@ -42,11 +58,15 @@ class Case:
         self.shape, self.loading = members[0].shape, members[0].loading
         self.gas_cut = members[0].gas_cut
         self.needed = max(member.needed for member in members)
-        self._laws, self._depth = steel.for_edge(self.gas_cut)
+        self._laws, self._depth = steel.for_test(self.shape, self.gas_cut, self.loading)
         self._fineness = fineness
         self._refinement = BAR_REFINEMENT if self.shape.is_round else PLATE_REFINEMENT
         self.key = key_of(self.shape, self._depth, fineness, self._laws, self.loading)
         self._simulation: Simulation | None = None
+
+    @property
+    def on_flow_curve(self) -> bool:
+        return self._laws == [self.steel.flow]
 
     @property
     def mesh(self) -> Mesh:

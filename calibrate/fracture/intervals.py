@@ -5,7 +5,7 @@ as there are kinds beyond the constants.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy.special import chdtri, stdtrit
@@ -131,6 +131,11 @@ def add_layer(fit: FractureFit) -> None:
         fit.at_bound.append(LAYER_C)
 
 
+def precision(values: Values, replicates: FloatArray) -> FloatArray:
+    """One over the variance of a kind's mean ln D."""
+    return replicates / (values["scatter"] ** 2 + replicates * values["model_error"] ** 2)
+
+
 class Doubt:
     """How far ln M at a crack may be from 0, in a kind of test that the fit has not seen.
 
@@ -138,21 +143,19 @@ class Doubt:
     the fitted constants. V is their covariance, from each kind's mean slopes at its cracks.
     """
 
-    def __init__(self, fit: FractureFit) -> None:
+    def __init__(self, fit: FractureFit, held: Sequence[str] = ()) -> None:
+        """With `held`, those constants are in doubt too."""
         self._fit, likelihood, evidence = fit, fit.evidence.likelihood, fit.evidence
-        self._names = list(fit.free)
+        self.names = [*fit.free, *held]
         if LAYER_C in fit.values:
-            self._names.append(LAYER_C)
+            self.names.append(LAYER_C)
             evidence = Evidence(likelihood, np.array([o.weight for o in likelihood.observations]))
         self._constants = estimator_of(evidence).constants
-        slopes = self._slopes(lambda v: evidence.mean_over_cracks(likelihood.log_peaks(v)[:, 1]))
-        variances = (
-            fit.values["scatter"] ** 2 + evidence.replicates * fit.values["model_error"] ** 2
-        )
-        precisions = evidence.kind_weights * evidence.replicates / variances
-        spans = np.array([self._constants[name].span for name in self._names])
+        slopes = self.slopes(lambda v: evidence.mean_over_cracks(likelihood.log_peaks(v)[:, 1]))
+        precisions = evidence.kind_weights * precision(fit.values, evidence.replicates)
+        spans = np.array([self._constants[name].span for name in self.names])
         # Even where the tests say nothing of a constant, it lies among what steels have.
-        self._information = slopes * precisions @ slopes.T + np.diag(1 / spans**2)
+        self.information = slopes * precisions @ slopes.T + np.diag(1 / spans**2)
 
     def margins(
         self, log_peaks: Callable[[Values], FloatArray], coupons: float = 1.0, level: float = LEVEL
@@ -161,16 +164,17 @@ class Doubt:
 
         `log_peaks` gives ln M at the moments in question, for any constants.
         """
-        values, slopes = self._fit.values, self._slopes(log_peaks)
-        doubts = (slopes * np.linalg.solve(self._information, slopes)).sum(axis=0)
+        values, slopes = self._fit.values, self.slopes(log_peaks)
+        doubts = (slopes * np.linalg.solve(self.information, slopes)).sum(axis=0)
         variances = values["scatter"] ** 2 / coupons + values["model_error"] ** 2 + doubts
         return np.asarray(_quantile(self._fit, doubts, coupons, level) * np.sqrt(variances))
 
-    def _slopes(self, function: Callable[[Values], FloatArray]) -> FloatArray:
+    def slopes(self, function: Callable[[Values], FloatArray]) -> FloatArray:
+        """Of a function of the constants, with a row for each that is in doubt."""
         values = self._fit.values
         here = np.atleast_1d(function(values))
-        slopes = np.zeros((len(self._names), here.size))
-        for row, name in enumerate(self._names):
+        slopes = np.zeros((len(self.names), here.size))
+        for row, name in enumerate(self.names):
             step = _STEP * (values[name] if self._constants[name].logarithmic else 1.0)
             slopes[row] = (function(values | {name: values[name] + step}) - here) / _STEP
         return slopes

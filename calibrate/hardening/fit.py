@@ -10,9 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.optimize import least_squares
 
-from calibrate.coupons.curve import MIN_ROWS
 from calibrate.errors import SolverError
-from calibrate.hardening.misfit import Target
+from calibrate.hardening.misfit import Target, residual_scales
 from calibrate.hardening.problem import Model, Problem, differences
 from calibrate.hardening.space import Settings, Space
 from calibrate.hardening.swarm import fly
@@ -40,7 +39,6 @@ class _Effort(NamedTuple):
 
 
 _EXACTLY, _ON_MESHES = _Effort(1e-8, 1e-4, 200), _Effort(1e-3, 0.03, 20)
-_THROUGH_NECKS = _Effort(1e-3, 1e-3, 60)  # the swarm starts it far off, in a narrow valley
 
 
 @dataclass(frozen=True)
@@ -53,6 +51,12 @@ class HardeningFit:
     converged: bool
     problem: Problem
 
+    @property
+    def measured(self) -> dict[Target, FloatArray]:
+        """Each coupon's target, with its simulated load."""
+        pairs = zip(self.problem.targets, self.simulated, strict=True)
+        return {target: load for target, load in pairs if not target.guide}
+
 
 def fit_hardening(
     targets: Sequence[Target], settings: Settings, seed: int, work: Work
@@ -63,7 +67,7 @@ def fit_hardening(
     guess, inputs = problem.space.first_guess(), (targets, settings, seed)
 
     def search() -> dict[str, FloatArray]:
-        lean = Problem(list(map(_before_neck, _one_of_each_kind(targets))), problem.space, work)
+        lean = Problem(_one_of_each_kind(targets), problem.space, work)
         return {"point": _search(lean, guess, np.random.default_rng(seed)) if guess.size else guess}
 
     start = work.cache.remember(("swarm", inputs), search)["point"]
@@ -73,13 +77,20 @@ def fit_hardening(
     simulated = np.split(best["loads"], np.cumsum([len(t.curve) for t in targets])[:-1])
     return HardeningFit(
         law=problem.space.law(best["point"]),
-        error_percent=float(np.linalg.norm(problem.residual(simulated))),
+        error_percent=_error(targets, simulated),
         simulated=simulated,
         point=best["point"],
         jacobian=best["jacobian"],
         converged=bool(best["converged"]),
         problem=problem,
     )
+
+
+def _error(targets: Sequence[Target], loads: Sequence[FloatArray]) -> float:
+    measured = [(t, load) for t, load in zip(targets, loads, strict=True) if not t.guide]
+    scales = residual_scales([target for target, _ in measured])
+    misfits = [s * (load - t.curve.load) for s, (t, load) in zip(scales, measured, strict=True)]
+    return float(np.linalg.norm(np.hstack(misfits)))
 
 
 def _by_content(targets: Sequence[Target]) -> list[Target]:
@@ -101,14 +112,6 @@ def _one_of_each_kind(targets: Sequence[Target]) -> list[Target]:
     return leaders
 
 
-def _before_neck(target: Target) -> Target:
-    """A frozen field cannot move the start of a neck, and so would mislead the swarm past it."""
-    if not target.necks:
-        return target
-    peak = max(int(target.curve.load.argmax()) + 1, MIN_ROWS)
-    return replace(target, curve=target.curve[:peak])
-
-
 def _settle(problem: Problem, best: dict[str, Any]) -> dict[str, Any]:
     """Put on its bound each constant that is all but there, and each idle backstress at zero."""
     space, found = problem.space, best["point"]
@@ -124,9 +127,9 @@ def _settle(problem: Problem, best: dict[str, Any]) -> dict[str, Any]:
 def held_out_errors(fit: HardeningFit) -> list[float]:
     """Each coupon's error in %, with the constants refitted to the others from the full optimum."""
     full, errors = fit.problem, list[float]()
-    for target in full.targets:
+    for target in fit.measured:
         full.work.report("Validation: hardening", len(errors) / len(full.targets))
-        others = [other for other in full.targets if other is not target]
+        others = [other for other in full.targets if other.name != target.name]
         quiet = replace(full.work, progress=None)
         point = _refine(Problem(others, full.space, quiet), fit.point)["point"]
         errors.append(target.error_percent(target.simulate(full.space.law(point))))
@@ -197,8 +200,6 @@ def _refine(problem: Problem, start: FloatArray) -> dict[str, Any]:
         return problem.residual(solved[point.tobytes()])
 
     effort = _ON_MESHES if problem.notched else _EXACTLY
-    if any(target.necks for target in problem.targets):
-        effort = _THROUGH_NECKS
     point, jacobian, converged = _descend(residual, problem.jacobian, start, effort)
     problem.work.report(REFINE, 1.0)
     loads = np.hstack(solved[point.tobytes()])

@@ -7,7 +7,6 @@ from functools import cached_property
 import numpy as np
 
 from calibrate.coupons.curve import Curve
-from calibrate.coupons.ending import UNDER_LOAD
 from calibrate.coupons.loading import Loading, trace
 from calibrate.errors import located
 from calibrate.plasticity.law import Law, pack
@@ -27,6 +26,7 @@ class Target:
     curve: Curve
     shape: Meshed | None = None
     weight: float = 1.0
+    guide: bool = False  # it was not measured, and belongs to the coupon of its name, if any
 
     @cached_property
     def row_weights(self) -> FloatArray:
@@ -42,13 +42,6 @@ class Target:
     def path(self) -> tuple[Loading, FloatArray]:
         """The reversals, and the travel at each row."""
         return trace(self.curve.deformation)
-
-    @property
-    def necks(self) -> bool:
-        """Whether it is a tensile coupon that is pulled past its largest load, with no cycles."""
-        load = self.curve.load
-        pulled = load.min() > -UNDER_LOAD * load.max() and load.argmax() < load.size - 1
-        return bool(pulled and self.shape and self.shape.is_parallel)
 
     def is_replicate(self, other: "Target") -> bool:
         """Smooth coupons never count as such, since they cost next to nothing."""

@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -58,8 +58,9 @@ class Settings:
 
     def law(self, values: Mapping[str, float]) -> Law:
         numbers = range(1, self.backstresses + 1)
+        own: dict[str, Any] = {name: float(values.get(name, 0)) for name in self.form.constants}
         return Law(
-            **{name: float(values.get(name, 0)) for name in self.form.constants},
+            **own,
             poisson=self.poisson,
             C=tuple(float(values[f"C{k}"]) for k in numbers),
             gamma=tuple(float(values[f"gamma{k}"]) for k in numbers),
@@ -77,7 +78,7 @@ class Space:
         self.free = [name for name in settings.names if name not in settings.fixed]
         self._stress = max(_flow_stress(target) for target in targets)
         self._strain = max(1.0 if t.shape else np.ptp(t.curve.deformation) for t in targets)
-        self.reverses = any(_yields_both_ways(target) for target in targets)
+        self.reverses = any(yields_both_ways(target) for target in targets)
         self._constants = settings.form.constants
         self._typical_rates = np.geomspace(200, 2, settings.backstresses).tolist()
 
@@ -131,5 +132,5 @@ def _flow_stress(target: Target) -> float:
     return target.curve.peak / target.shape.area / target.shape.constraint
 
 
-def _yields_both_ways(target: Target) -> bool:
+def yields_both_ways(target: Target) -> bool:
     return bool(min(target.curve.load.max(), -target.curve.load.min()) > 0.5 * target.curve.peak)

@@ -87,16 +87,18 @@ def assess_uncertainty(fit: HardeningFit) -> Uncertainty:
     variances = (contrasts**2).sum(axis=1)
     unseen = variances > _UNSEEN**-2
     result.status |= dict.fromkeys(np.array(names)[unseen].tolist(), NOT_IDENTIFIED)
-    if len(targets) < MIN_COUPONS:
+    if len(fit.measured) < MIN_COUPONS:
         return result
 
     residual = fit.problem.residual(fit.simulated)
     residual -= left @ (left.T @ residual)  # what is left of the last Gauss-Newton step
-    cuts = np.cumsum([len(target.curve) for target in targets])[:-1]
+    # A guide's rows go with those of its coupon.
+    owners = {target.name: i for i, target in enumerate(targets) if not target.guide}
+    owner = [owners.get(t.name, -1) if t.guide else i for i, t in enumerate(targets)]
+    by_row = np.repeat(owner, [len(target.curve) for target in targets])
     scores, own_parts, shared_parts = [], [], []
-    for target, rows, own in zip(
-        targets, np.split(left, cuts), np.split(residual, cuts), strict=True
-    ):
+    for index in sorted(set(owner) - {-1}):
+        target, rows, own = targets[index], left[by_row == index], residual[by_row == index]
         shares, axes = np.linalg.eigh(np.eye(singular.size) - rows.T @ rows)
         corrected = contrasts @ axes / np.sqrt(np.maximum(shares, 1e-12))
         influence = corrected @ axes.T @ rows.T

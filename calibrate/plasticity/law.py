@@ -7,6 +7,7 @@ import numpy as np
 from calibrate.runtime.arrays import FloatArray, StructArray
 
 MAX_BACKSTRESSES = 8
+MAX_ROWS = 100  # of a tabulated law
 STEEL_MODULUS = 205_000.0  # MPa
 # MPa. Measured moduli of steels lie inside. Left free, E stands in for a rounded knee or a soft gauge.
 MODULUS_RANGE = (170_000.0, 225_000.0)
@@ -27,6 +28,9 @@ LAW = np.dtype(
         ("backstresses", "f8"),
         ("C", "f8", MAX_BACKSTRESSES),
         ("gamma", "f8", MAX_BACKSTRESSES),
+        ("rows", "f8"),
+        ("strains", "f8", MAX_ROWS),
+        ("bends", "f8", MAX_ROWS),  # the change of the table's slope at each strain, MPa
     ],
     align=True,
 )
@@ -53,13 +57,22 @@ class Law:
     gamma: tuple[float, ...] = ()
     D: float = 0.0
     a: float = 0.0
+    # In place of Q and b: rows of p and the radius' growth, straight between them and then level.
+    table: tuple[tuple[float, float], ...] = ()
+
+    @classmethod
+    def tabulated(cls, E: float, poisson: float, peeq: FloatArray, stress: FloatArray) -> "Law":
+        """Isotropic hardening along a flow curve, which holds for monotonic loading alone."""
+        rows = zip(peeq.tolist(), (stress - stress[0]).tolist(), strict=True)
+        return cls(E, poisson, float(stress[0]), 0.0, 0.0, table=tuple(rows))
 
     def radius(self, peeq: FloatArray) -> FloatArray:
         """The yield radius in MPa, at a plastic strain."""
-        return self.sigma0 - self.Q * np.expm1(-self.b * peeq) + self.D * np.expm1(-self.a * peeq)
+        radius = self.sigma0 - self.Q * np.expm1(-self.b * peeq) + self.D * np.expm1(-self.a * peeq)
+        return radius + np.interp(peeq, *np.transpose(self.table)) if self.table else radius
 
     def flow_slope(self, peeq: FloatArray) -> FloatArray:
-        """The slope of `flow_stress`, in MPa. The steel softens where it is negative."""
+        """The slope of `flow_stress` without its table, in MPa. The steel softens where it is negative."""
         moduli = np.array([self.Q * self.b, -self.D * self.a, *self.C])
         return np.exp(-np.multiply.outer(peeq, [self.b, self.a, *self.gamma])) @ moduli
 
@@ -77,6 +90,15 @@ def pack(*laws: Law) -> StructArray:
     for law in laws:
         padding = (0.0,) * (MAX_BACKSTRESSES - len(law.C))
         elastic = law.E, law.E / (2 + 2 * law.poisson), law.E / (3 - 6 * law.poisson)
-        kinematic = count, law.C + padding, law.gamma + padding
+        kinematic = count, *law.C, *padding, *law.gamma, *padding
         rows.append((*elastic, law.sigma0, law.Q, law.b, law.D, law.a, *kinematic))
-    return np.array(rows, dtype=LAW)
+    packed = np.zeros(len(laws), LAW)
+    packed.view(np.float64).reshape(len(laws), -1)[:, : len(rows[0])] = rows
+    for row, law in zip(packed, laws, strict=True):
+        if law.table:
+            strains, growth = np.transpose(law.table)
+            slopes = np.diff(growth) / np.diff(strains)
+            row["strains"][: strains.size] = strains
+            row["bends"][: strains.size] = np.diff(slopes, prepend=0, append=0)
+    packed["rows"] = max(len(law.table) for law in laws)
+    return packed

@@ -52,6 +52,20 @@ def _voce(size: Lanes, rate: Lanes, before: Lanes, dp: Lanes) -> tuple[Lanes, La
 
 
 @inlined
+def _tabulated(law: Struct, peeq: Lanes) -> tuple[Lanes, Lanes]:
+    """The table's growth and slope. Lanes cannot look up, so it is a sum of ramps."""
+    growth = slope = spread(0.0)
+    for k in range(int(law.rows[0])):
+        beyond = peeq - get(law.strains, k)
+        reached = beyond > -1e-300
+        if not any_of(reached):
+            break
+        bend = where(reached, get(law.bends, k), 0.0)
+        growth, slope = growth + bend * beyond, slope + bend
+    return growth, slope
+
+
+@inlined
 def _overstress(
     law: Struct, modulus: Lanes, trial: Deviator, dp: Lanes, old: Struct, new: Struct
 ) -> tuple[Lanes, Lanes, Deviator, Lanes, Lanes, Lanes]:
@@ -61,6 +75,8 @@ def _overstress(
     f = |xi| - modulus dp - sum C_k saturation(gamma_k, dp) - yield radius
     """
     isotropic, slope = _voce(get(law.Q), get(law.b), get(old.isotropic), dp)
+    if law.rows[0]:
+        isotropic, slope = _tabulated(law, get(old.peeq) + dp)
     drop = get(old.drop)
     if any_of(get(law.D) > 0.0):
         drop, softening = _voce(get(law.D), get(law.a), drop, dp)

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 
 from calibrate.campaign.parameters import ParameterFile
 from calibrate.campaign.result import CouponResult, CurveData
+from calibrate.coupons.dimensions import section_area
 from calibrate.report.responses import Responses, responses_of
 from calibrate.report.style import (
     BLUE,
@@ -21,6 +22,7 @@ from calibrate.report.style import (
     panels,
     shortened,
 )
+from calibrate.report.tensile import draw_neck
 from calibrate.runtime.arrays import FloatArray
 
 MAX_PANELS = 36
@@ -38,33 +40,40 @@ def _shown(curve: CurveData, load: Sequence[float] | None = None) -> tuple[Float
 
 
 def _draw(axes: Axes, coupon: CouponResult) -> None:
+    """A coupon that is followed through its neck is shown in engineering values."""
     assert coupon.measured and coupon.whole
-    axes.plot(*_shown(coupon.whole), color=GREY, linewidth=1, label="Not fitted")
-    axes.plot(*_shown(coupon.measured), color=SKY, linewidth=2.2, label="Test")
+    kind, scale = coupon.measured.kind, np.ones((2, 1))
+    if coupon.neck:
+        length, area = coupon.dimensions["gauge_length"], section_area(coupon.dimensions) or 1.0
+        kind, scale = "engineering", np.array([[100 / length], [1000 / area]])
+    axes.plot(*scale * _shown(coupon.whole), color=GREY, linewidth=1, label="Not fitted")
+    axes.plot(*scale * _shown(coupon.measured), color=SKY, linewidth=2.2, label="Test")
     title = shortened(coupon.name, 26)
     if coupon.simulated:
-        simulated = _shown(coupon.measured, coupon.simulated)
+        simulated = scale * _shown(coupon.measured, coupon.simulated)
         axes.plot(*simulated, color=ORANGE, linewidth=1.1, linestyle="--", label="Simulation")
         title += f": {coupon.error_percent:.1f} % error"
     if coupon.observed_displacement is not None and coupon.observed_load is not None:
-        where = coupon.observed_displacement, coupon.observed_load / 1000
+        where = scale * [[coupon.observed_displacement], [coupon.observed_load / 1000]]
         axes.plot(*where, "X", color=INK, markersize=8, label="Crack")
-    label(axes, *_axis_names(coupon.measured.kind), title)
+    label(axes, *_axis_names(kind), title)
 
 
 def coupon_plot(coupon: CouponResult) -> Plot:
-    """The test against its simulation, beside the file as logged if cleaning moved the curve."""
+    """The test against its simulation, beside its neck, or the file as logged if cleaning moved it."""
     assert coupon.raw and coupon.whole
-    changed = coupon.moved
-    figure, axes = panels(2 if changed else 1, size=(4.6, 3.6) if changed else (6.2, 3.9))
+    two = coupon.moved or bool(coupon.neck)
+    figure, axes = panels(2 if two else 1, size=(4.6, 3.6) if two else (6.2, 3.9))
     fix_margins(figure, title=0.3)
-    if changed:
-        axes[0].plot(*_shown(coupon.raw), color=GREY, linewidth=1)
-        label(axes[0], *_axis_names(coupon.raw.kind), "As logged")
+    if coupon.neck:
+        _draw(axes[0], coupon)
+        draw_neck(axes[1], coupon)
     else:
         axes[0].plot(*_shown(coupon.raw), color=GREY, linewidth=1)
-    _draw(axes[-1], coupon)
-    legend_below(figure)
+        if two:
+            label(axes[0], *_axis_names(coupon.raw.kind), "As logged")
+        _draw(axes[-1], coupon)
+    legend_below(figure, 6 if coupon.neck else 4)
     return figure
 
 
@@ -116,6 +125,7 @@ def law_plot(parameters: ParameterFile, responses: Responses | None = None) -> P
     for axes, (title, (strain, stresses)) in zip(all_axes, responses.items(), strict=True):
         for stress, (name, colour, dashes) in zip(stresses, styles, strict=False):
             axes.plot(100 * strain, stress, color=colour, linestyle=dashes, label=name)
+        title += ", estimated" if parameters.estimated else ""
         label(axes, *_axis_names("true"), f"{shortened(parameters.material, 24)}: {title}")
     legend_below(figure)
     return figure

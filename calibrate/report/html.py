@@ -7,7 +7,7 @@ from importlib.resources import files
 from typing import TYPE_CHECKING
 
 from calibrate.campaign.result import ResultData
-from calibrate.export.tables import cell_text, crack_rows
+from calibrate.export.tables import cell_text, crack_rows, tensile_rows
 from calibrate.fracture.models import MODELS
 
 if TYPE_CHECKING:
@@ -36,6 +36,7 @@ def report_html(result: ResultData, pictures: Mapping[str, bytes]) -> str:
         error=getattr(parameters.hardening, "error_percent", None),
         correlations=getattr(parameters.hardening, "correlations", None),
         equation=MODELS[parameters.fracture.model].equation if parameters.fracture else "",
+        tensile=tensile_rows(result),
         cracks=crack_rows(result),
         pictures={name: base64.b64encode(png).decode() for name, png in pictures.items()},
     )

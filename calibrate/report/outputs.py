@@ -12,7 +12,7 @@ from pydantic import BaseModel
 
 from calibrate.campaign.result import CouponResult, ResultData
 from calibrate.errors import InputError
-from calibrate.export.formats import FORMATS, SOLVERS, card_of
+from calibrate.export.formats import FLOW_TABLES, FORMATS, SOLVERS, card_of
 from calibrate.export.tables import as_csv, coupon_rows
 from calibrate.report.html import report_html, template
 from calibrate.report.responses import responses_of
@@ -49,6 +49,8 @@ def _png(draw: Callable[[], "Plot"]) -> bytes:
 def plots_of(result: ResultData) -> dict[str, Callable[..., "Plot"]]:
     """What can be drawn, by name."""
     plots: dict[str, tuple[str, object]] = {"law": ("curves:law_plot", result.parameters)}
+    if result.parameters.flow:
+        plots["flow_curve"] = "tensile:flow_plot", result.parameters
     if result.groups:
         plots["crack_probability"] = "cracks:probability_plot", result
         plots["predicted_against_observed"] = "cracks:parity_plot", result
@@ -105,8 +107,9 @@ def save_result(
         return
     card, pictures = card_of(result.parameters), pictures_of(result, work)
     files = {file_name: FORMATS[name].write(card) for name, file_name in _TABLES.items()}
-    files[_COUPONS] = as_csv(coupon_rows(result))
-    for name in (*SOLVERS, "abaqus-subroutine"):
+    if result.coupons:
+        files[_COUPONS] = as_csv(coupon_rows(result))
+    for name in (*SOLVERS, "abaqus-subroutine", *(FLOW_TABLES if result.parameters.flow else ())):
         with suppress(InputError):  # `export` says why a solver cannot take these constants
             files[f"cards/{FORMATS[name].file_name}"] = FORMATS[name].write(card)
     for name, png in pictures.items():

@@ -26,6 +26,9 @@ FIELDS = {
     "machine_stiffness": "Machine stiffness [N/mm]",
     "plastic": "Plastic strain alone",
     "slips": "Take out slips",
+    "spliced": "Rescale a spliced strain",
+    "neck": "The neck lies",
+    "reduction_of_area": "Reduction of area [%]",
 }
 _AXES = dict.fromkeys(("force", "stress", "true_stress"), "load")
 _AXES |= dict.fromkeys(("displacement", "strain", "true_strain", "plastic_strain"), "deformation")
@@ -110,7 +113,11 @@ def _flags(key: str, value: Any) -> list[str]:
         return [f"--{name.replace('_', '-')} {_typed(size)}" for name, size in value.items()]
     if key == "clean":
         return [f"--clean {name}={_typed(each)}" for name, each in value.items()]
-    return [f'--{key} "{value}"' if isinstance(value, str) else f"--{key} {_typed(value)}"]
+    return [
+        f'--{key} "{value}"'
+        if isinstance(value, str)
+        else f"--{key.replace('_', '-')} {_typed(value)}"
+    ]
 
 
 def _fields(key: str, value: Any) -> list[str]:

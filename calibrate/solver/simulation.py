@@ -18,11 +18,12 @@ from calibrate.solver.newton import room_for
 from calibrate.solver.sites import sites_of
 from calibrate.solver.steps import GOING, NO_EQUILIBRIUM, PACE, READING, Body, Log, advance
 
-Kept = Literal["state", "strain", "force"]
+Kept = Literal["state", "strain", "shape", "force"]
 
-# The plastic strain in a step, and the share of the flow stress that a node may be out of balance by.
-# A slender specimen's neck grows from a few parts in a thousand, which larger ones would swamp.
-_LIMITS, _SLENDER_LIMITS = (0.035, 0.002), (0.01, 0.0005)
+# The plastic strain in a step, at first and later, and the share of the flow stress that a node may be
+# out of balance by. A slender specimen's neck grows from a few parts in a thousand, which larger ones
+# would swamp. In a strong steel it starts within a few % of strain.
+_LIMITS, _SLENDER_LIMITS = (0.035, 0.035, 0.002), (0.003, 0.012, 0.0001)
 # The force hardly feels an imbalance, but the triaxiality at a site errs by up to ten times it.
 _STATE_IMBALANCE = 0.001
 _MAX_THINNING = 0.85  # past this, a sheet's face can cross its mid-plane between Gauss points
@@ -34,7 +35,7 @@ class Simulation:
     """A specimen under displacement control. `laws` has one law for each material of the mesh.
 
     `refinement` divides the size of the steps. Besides the force, it `keeps` the state at the
-    mesh's sites, the strain increments of its Gauss points, or nothing. Each of the `neighbours`
+    mesh's sites, the strain increments of its Gauss points, its shape, or nothing. Each of the `neighbours`
     is a set of laws very near `laws`, whose force is found too, at a fraction of the cost.
     """
 
@@ -54,16 +55,17 @@ class Simulation:
         self._body = Body(packs, points, *np.zeros((5, *mesh.nodes.shape)))
         steps = _CELL_STEPS // len(mesh.cells) + 1
         readings = np.empty((steps, *shape), READING)
-        self._log = Log(np.empty((steps, 3)), np.empty((steps, len(packs))), readings)
+        moves = np.zeros((steps, len(packs), *mesh.nodes.shape))
+        self._log = Log(np.empty((steps, 3)), np.empty((steps, len(packs))), readings, moves)
         self._path, self._forces = [np.zeros((1, 3))], [np.zeros((1, len(packs)))]
         self._kept: list[FloatArray] = []
         self._probe_elasticity(laws)
-        flow, share = _SLENDER_LIMITS if mesh.slender else _LIMITS
+        *flows, share = _SLENDER_LIMITS if mesh.slender else _LIMITS
         share /= refinement**2  # as the bend of the force in a step, which it must not pass for
         if keeps == "state":
             share = min(share, _STATE_IMBALANCE / refinement)
         tolerance = share * float(laws[0].flow_stress(np.array(0.02)))
-        self._rest(refinement, flow, tolerance)
+        self._rest(refinement, flows, tolerance)
 
     @property
     def forces(self) -> FloatArray:
@@ -74,6 +76,12 @@ class Simulation:
     def strains(self) -> FloatArray:
         """The deviatoric increments in the turning frame, by Gauss point, step and component."""
         return np.concatenate(self._kept, axis=1)
+
+    @property
+    def positions(self) -> FloatArray:
+        """Of the nodes in mm, by step, specimen, node and axis."""
+        rest = np.broadcast_to(self.mesh.nodes, (1, *self._log.moves.shape[1:]))
+        return np.concatenate([rest, *self._kept]).cumsum(axis=0)
 
     def history(self) -> History:
         travel, displacement, contraction = np.vstack(self._path).T
@@ -102,6 +110,8 @@ class Simulation:
             elif self._keeps == "strain":
                 strains = self._by_point(log.readings[:count], "strain")
                 self._kept.append(strains.reshape(-1, count, strains.shape[-1]))
+            elif self._keeps == "shape":
+                self._kept.append(log.moves[:count].copy())
             if count < len(log.path):
                 break
         if self._paces["status"][0] != GOING:
@@ -124,7 +134,7 @@ class Simulation:
         """By cell, Gauss point, step and any component."""
         return from_lanes(np.moveaxis(readings[name], 0, 2), len(self.mesh.cells))
 
-    def _rest(self, refinement: float, flow: float, tolerance: float) -> None:
+    def _rest(self, refinement: float, flows: Sequence[float], tolerance: float) -> None:
         """Put the specimen into its virgin state."""
         points, packs = self._body.points[:, 0], packed(len(self.mesh.cells))
         points.view(np.float64).fill(0.0)
@@ -134,7 +144,7 @@ class Simulation:
         paces["stiffness"], paces["first_yield"] = self.stiffness, self._first_yield
         paces["peak"] = self.stiffness * self._first_yield
         paces["refinement"], paces["tolerance"] = refinement, tolerance
-        paces["max_flow"] = flow
+        paces["first_flow"], paces["max_flow"] = flows
         paces["max_contraction"] = _MAX_THINNING * -np.vdot(self._model.calliper, self.mesh.nodes)
 
     def _probe_elasticity(self, laws: Sequence[Law]) -> None:
@@ -147,7 +157,7 @@ class Simulation:
         body.elastic[self.mesh.driven, 1] = 1.0
         body.elastic[:] /= np.vdot(self._model.extensometer, body.elastic)
         self.stiffness, self._first_yield = 1.0, 2 * change
-        self._rest(1.0, 1.0, 1e-6 * laws[0].E * change / length)
+        self._rest(1.0, (1.0, 1.0), 1e-6 * laws[0].E * change / length)
         self._paces["peak"] = 1e30
         if not self._advance([change], math.inf):
             raise SolverError("the specimen is free to move. Check its dimensions and supports.")

@@ -26,6 +26,7 @@ from calibrate.solver.newton import (
 GOING, NO_EQUILIBRIUM, DRAWN_OUT = range(3)
 
 _MAX_BEND = 0.025  # departure of the force from a straight line in a step, over the largest force
+_FLOW_SHARE = 0.06  # of the plastic strain so far: a step between those two limits
 _MAX_CUTS = 10
 _MAX_STROKES = 6
 _SLIVER = 0.1  # of a usual step: a target may ask for less, but such a step foretells nothing
@@ -44,7 +45,8 @@ PACE = np.dtype(
         ("stiffness", "f8"),  # elastic, N/mm
         ("first_yield", "f8"),  # the displacement at it, mm
         ("refinement", "f8"),
-        ("max_flow", "f8"),  # plastic strain in a step
+        ("first_flow", "f8"),  # the most plastic strain in a step, at the start of a leg
+        ("max_flow", "f8"),  # and later
         ("tolerance", "f8"),  # of the unbalanced stress, MPa
         ("direction", "f8"),  # of this leg: +1 or -1
         ("reversed", "?"),
@@ -90,6 +92,7 @@ class Log(NamedTuple):
     path: FloatArray  # (step, 3): travel, displacement and contraction
     forces: FloatArray  # (step, specimen)
     readings: StructArray  # (step, pack, point)
+    moves: FloatArray  # (step, specimen, node, axis): each step's displacements, mm
 
 
 @inlined
@@ -185,7 +188,8 @@ def _step(model: Model, body: Body, room: Room, pace: Struct, remaining: float) 
             blend(body.curvature, 1.0, -1 / span, body.rate)
         blend(body.rate, 0.0, 1 / change, body.increment)
         flow = _largest_flow(new)
-        growth = min(smoothness, pace.max_flow / (flow * pace.refinement + 1e-12))
+        allowed_flow = min(max(_FLOW_SHARE * pace.leg_flow, pace.first_flow), pace.max_flow)
+        growth = min(smoothness, allowed_flow / (flow * pace.refinement + 1e-12))
         pace.size = size * max(min(growth, 1 + 0.8 / pace.refinement), 0.5)
         pace.force, pace.peak, pace.slope = force, max(pace.peak, abs(force)), slope
         pace.last_size, pace.leg_flow = size, pace.leg_flow + flow
@@ -195,7 +199,7 @@ def _step(model: Model, body: Body, room: Room, pace: Struct, remaining: float) 
 
 @subroutine
 def _move_neighbours(
-    model: Model, body: Body, room: Room, pace: Struct, forces: FloatArray
+    model: Model, body: Body, room: Room, pace: Struct, forces: FloatArray, moves: FloatArray
 ) -> bool:
     """Carry the neighbours through the step just found, with one correction on its own factor.
 
@@ -223,6 +227,7 @@ def _move_neighbours(
                 )
                 blend(body.nudged, reading, 0.0, body.nudged)
         forces[n] = _force(model, body, body.nudged, room, pace)
+        blend(moves[n], 0.0, 1.0, body.nudged)
     return True
 
 
@@ -266,7 +271,9 @@ def advance(
                 _start_leg(body, pace, math.copysign(1.0, remaining))
             change = _step(model, body, room, pace, remaining)
             if change and len(body.laws) > 1:
-                change *= _move_neighbours(model, body, room, pace, log.forces[count])
+                change *= _move_neighbours(
+                    model, body, room, pace, log.forces[count], log.moves[count]
+                )
             if not change:
                 pace.status = NO_EQUILIBRIUM
                 return count
@@ -276,6 +283,7 @@ def advance(
             pace.contraction += dot(model.calliper, body.increment)
             row, log.forces[count, 0] = log.path[count], pace.force
             row[0], row[1], row[2] = pace.travel, pace.displacement, pace.contraction
+            blend(log.moves[count, 0], 0.0, 1.0, body.increment)
             _read(body.points[0, pace.accepted % 2], log.readings[count])
             count += 1
             if pace.leg_flow > _MAX_LEG_FLOW or pace.contraction > pace.max_contraction:

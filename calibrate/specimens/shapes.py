@@ -25,3 +25,7 @@ SHAPES: dict[str, type[Shape]] = {
 def dimension_names() -> list[str]:
     """Those of all shapes."""
     return list(dict.fromkeys(name for kind in SHAPES.values() for name in kind.dimensions()))
+
+
+def name_of(shape: Shape) -> str:
+    return next(name for name, kind in SHAPES.items() if kind is type(shape))

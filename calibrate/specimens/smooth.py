@@ -1,4 +1,4 @@
-"""A parallel length in uniaxial stress. It has no mesh, and serves up to its neck."""
+"""A parallel length in uniaxial stress. It has no mesh."""
 
 from dataclasses import dataclass
 from typing import ClassVar
@@ -18,6 +18,7 @@ class Smooth(Dimensioned):
     diameter: float | None = None
     width: float | None = None
     thickness: float | None = None
+    parallel_length: float | None = None
 
     title = "Smooth"
     example: ClassVar = {"gauge_length": 25, "diameter": 10}

@@ -1,6 +1,7 @@
 """What the round and the flat tensile coupon share: a parallel length between two shoulders."""
 
 import math
+from abc import abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -13,21 +14,36 @@ from calibrate.specimens.section import Patch, Section, graded, joined
 from calibrate.specimens.shape import Meshed, Sketch, between
 
 # A perfect prism necks late, and anywhere. This much wider at its shoulders, it necks in the middle.
-TAPER = 0.003
-OR_SMOOTH = 'If both are right, the shape "smooth" serves up to the neck.'
+TAPER = 0.001
 
 _STEEPEST = math.radians(50)  # the mesh leaves out a shoulder's corner past this, which is unloaded
 _MIN_GRIP, _MIN_RADIUS, _MAX_LENGTH = 1.1, 0.1, 30  # of the waist
 
 
+def proportional_length(area: float) -> float:
+    """The standard gauge length in mm, 5.65 sqrt(area): five diameters of a round bar."""
+    return 5.65 * math.sqrt(abs(area))
+
+
 @dataclass(frozen=True)
 class Tensile(Meshed):
-    """Each has a `parallel_length` and a `shoulder_radius`."""
+    """Each has a `parallel_length`, a `shoulder_radius` and a grip. Left at 0, they are usual ones."""
 
     waist: ClassVar[str]  # the dimension across the parallel length
     grip: ClassVar[str]  # and across the grip
 
     is_parallel = True
+    or_smooth: ClassVar[str] = 'If both are right, the shape "smooth" serves up to the neck.'
+
+    def __post_init__(self) -> None:
+        sizes = vars(self)
+        waist = sizes[self.waist]
+        # About ISO 6892-1's proportional test piece, which has room for the whole neck.
+        parallel = 1.2 * max(self.gauge_length, proportional_length(self.area))
+        usual = {"parallel_length": min(parallel, max(_MAX_LENGTH * waist, self.gauge_length))}
+        usual |= {"shoulder_radius": waist, self.grip: 1.6 * waist}
+        sizes |= {name: size for name, size in usual.items() if not sizes[name]}
+        super().__post_init__()
 
     def check(self) -> None:
         sizes = vars(self)
@@ -37,7 +53,7 @@ class Tensile(Meshed):
             if not between(least * waist, sizes[name]):
                 raise InputError(
                     f"{name} ({sizes[name]:g} mm) must be at least {least * waist:.4g} mm for a "
-                    f"{self.waist} of {waist:g} mm. {OR_SMOOTH}"
+                    f"{self.waist} of {waist:g} mm. {self.or_smooth}"
                 )
         if not between(self.gauge_length, parallel, _MAX_LENGTH * waist):
             raise InputError(
@@ -73,6 +89,10 @@ class Tensile(Meshed):
         shank = fillet[-1] + np.outer(graded(1, 0, fineness)[1:], [0, 1.5 * fillet[-1, 0]])
         edge = np.vstack([waist, fillet, shank])
         return joined([Patch(edge[:, None] * np.column_stack([across, np.ones_like(across)]))])
+
+    @abstractmethod
+    def neck_area(self, nodes: FloatArray, moved: FloatArray) -> FloatArray:
+        """The section at mid-length in mm2. `moved` holds a mesh's `nodes` as they are later."""
 
     def place(self, x: float, y: float) -> str:
         if y > 0.4 * vars(self)["parallel_length"]:

@@ -4,11 +4,14 @@ import math
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
+import numpy as np
+
 from calibrate.errors import InputError
+from calibrate.runtime.arrays import FloatArray
 from calibrate.solver.mesh import Mesh
 from calibrate.specimens.section import extrude, graded, with_gauges
 from calibrate.specimens.shape import between
-from calibrate.specimens.tensile import OR_SMOOTH, Tensile
+from calibrate.specimens.tensile import Tensile
 
 _ASPECT = (0.5, 25)  # width over thickness
 
@@ -17,9 +20,9 @@ _ASPECT = (0.5, 25)  # width over thickness
 class TensileFlat(Tensile):
     width: float
     thickness: float
-    parallel_length: float
-    shoulder_radius: float
-    grip_width: float
+    parallel_length: float = 0.0
+    shoulder_radius: float = 0.0
+    grip_width: float = 0.0
 
     title = "Flat tensile coupon"
     waist, grip = "width", "grip_width"
@@ -37,7 +40,7 @@ class TensileFlat(Tensile):
         if not between(_ASPECT[0], self.width / self.thickness, _ASPECT[1]):
             raise InputError(
                 f"width ({self.width:g} mm) must be from {_ASPECT[0]:g} to {_ASPECT[1]:g} times "
-                f"thickness ({self.thickness:g} mm). {OR_SMOOTH}"
+                f"thickness ({self.thickness:g} mm). {self.or_smooth}"
             )
 
     @property
@@ -52,3 +55,11 @@ class TensileFlat(Tensile):
         levels = self.thickness / 2 * graded(0.3 / squareness, 0, fineness)
         mesh = replace(extrude(section, levels), slender=True)
         return with_gauges(mesh, thinning=2, gauge_length=self.gauge_length)
+
+    def neck_area(self, nodes: FloatArray, moved: FloatArray) -> FloatArray:
+        middle = np.flatnonzero(nodes[:, 1] == 0)
+        across = nodes[middle][:, ::2]
+        rim = middle[np.isclose(across, across.max(axis=0)).any(axis=1)]
+        rim = rim[np.arctan2(nodes[rim, 2], nodes[rim, 0]).argsort()]
+        x, z = moved[..., rim, 0], moved[..., rim, 2]
+        return np.asarray(2 * (x[..., :-1] * z[..., 1:] - x[..., 1:] * z[..., :-1]).sum(axis=-1))

@@ -4,6 +4,9 @@ import math
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
+import numpy as np
+
+from calibrate.runtime.arrays import FloatArray
 from calibrate.solver.mesh import Mesh
 from calibrate.specimens.section import graded, revolve, with_gauges
 from calibrate.specimens.tensile import Tensile
@@ -12,9 +15,9 @@ from calibrate.specimens.tensile import Tensile
 @dataclass(frozen=True)
 class TensileRound(Tensile):
     diameter: float
-    parallel_length: float
-    shoulder_radius: float
-    grip_diameter: float
+    parallel_length: float = 0.0
+    shoulder_radius: float = 0.0
+    grip_diameter: float = 0.0
 
     title, is_round = "Round tensile coupon", True
     waist, grip = "diameter", "grip_diameter"
@@ -34,3 +37,6 @@ class TensileRound(Tensile):
         section = self.section(0.04 * self.diameter, graded(1 / 4, 0, fineness), fineness)
         mesh = replace(revolve(section), slender=True)
         return with_gauges(mesh, thinning=0, gauge_length=self.gauge_length)
+
+    def neck_area(self, nodes: FloatArray, moved: FloatArray) -> FloatArray:
+        return np.pi * moved[..., nodes[:, 1] == 0, 0].max(axis=-1) ** 2

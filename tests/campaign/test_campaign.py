@@ -252,7 +252,7 @@ def test_validate_and_compare(campaign, cli, tmp_path):
         ({"C": [1]}, "Pair them"),
         ({"sigma0": 172.4e6}, "in MPa"),
         ({"Q": -400}, "stay positive"),
-        ({"D": 50}, "updated law"),
+        ({"D": 50}, "updated-voce-chaboche"),
     ],
 )
 def test_bad_parameter_files(tmp_path, change, message):

@@ -38,7 +38,7 @@ def test_measured_bars_with_their_extensometer_withheld_past_2_percent(shared, n
 def test_the_machine_is_learnt_and_the_fit_goes_on_to_the_neck(tmp_path):
     path = save(tmp_path / "a.csv", taken_off(PULL.table(), 0.03), **HEADERS)
     campaign = calibrate.load(path, dimensions=SIZES)
-    assert "a machine of 60,000 N/mm" in campaign.warnings[0]
+    assert "a machine of 60,000 N/mm" in campaign.warnings[-1]
     strain = campaign.coupons["a"].to_frame()["strain"]
     assert strain.tolist() == pytest.approx(PULL.table()["strain"].tolist(), abs=1e-6)
     assert len(campaign.simulate(STEEL, progress=False)["a"]) == len(strain)
