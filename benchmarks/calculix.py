@@ -30,8 +30,16 @@ def _set(kind, name, members):
     return [f"*{kind},{kind}={name}", *(f"{i + 1}," for i in members)]
 
 
+def _card(name, law):
+    strains = np.append(0, np.geomspace(2e-3, 3, 60))
+    rows = (f"{s:.8g},{p:.8g}" for s, p in zip(law.flow_stress(strains), strains, strict=True))
+    return "\n".join(
+        [f"*MATERIAL,NAME={name}", "*ELASTIC", f"{law.E},{law.poisson}", "*PLASTIC", *rows]
+    )
+
+
 def _deck(mesh, laws, stations, cells, gauged):
-    solid, strains = mesh.dimension == 3, np.append(0, np.geomspace(2e-3, 3, 60))
+    solid = mesh.dimension == 3
     lines = ["*NODE"]
     lines += [f"{i},{','.join(f'{x:.9g}' for x in node)}" for i, node in enumerate(mesh.nodes, 1)]
     for number in np.unique(mesh.material):
@@ -40,11 +48,9 @@ def _deck(mesh, laws, stations, cells, gauged):
         for i in np.flatnonzero(mesh.material == number):
             entries = [str(value + 1) for value in (i, *mesh.cells[i])]
             lines.append(",".join(entries[:16]) + (",\n" + ",".join(entries[16:]) if solid else ""))
-        lines += [f"*MATERIAL,NAME=M{number}", "*ELASTIC", f"{law.E},{law.poisson}", "*PLASTIC"]
-        lines += [
-            f"{s:.8g},{p:.8g}" for s, p in zip(law.flow_stress(strains), strains, strict=True)
-        ]
-        lines.append(f"*SOLID SECTION,ELSET=M{number},MATERIAL=M{number}")
+        card = law if isinstance(law, str) else _card(f"M{number}", law)
+        name = re.search(r"\*MATERIAL, ?NAME=(\w+)", card)[1]
+        lines += [card.strip(), f"*SOLID SECTION,ELSET=M{number},MATERIAL={name}"]
     lines += _set("ELSET", "SITE", cells) + _set("NSET", "END", mesh.driven)
     lines += _set("NSET", "GAUGED", gauged)
     for axis, on_plane in enumerate(mesh.on_mirror.T, 1):
@@ -65,7 +71,10 @@ def _blocks(printed, title):
 
 
 def pull(mesh, laws, stations, position=(0, 0, 0)):
-    """Move the ends apart through `stations` in mm, and read the site nearest to `position`."""
+    """Move the ends apart through `stations` in mm, and read the site nearest to `position`.
+
+    A law may be given as the text of its card.
+    """
     sites, count = sites_of(mesh), 2**mesh.dimension
     site = sites.nearest(position)
     cells, corners = np.nonzero(sites.of_cells == site)

@@ -11,6 +11,7 @@ import calibrate
 from benchmarks.measure import SHARED
 from calibrate.hardening import prior
 from calibrate.plasticity.law import Law, pack
+from calibrate.plasticity.strength import tensile_values
 from calibrate.plasticity.uniaxial import uniaxial
 
 HOT_ROLLED = ("S355_plate50", "S460_plate25", "S690_plate12")
@@ -71,6 +72,19 @@ def pair_errors(folder, name):
     return [cyclic_error(folder, name, result.parameters) for result in results]
 
 
+def sm490a(folder):
+    """The notched bars' cracks, predicted from the plate's two strengths and its reduction of area."""
+    row = pd.read_csv(folder / "steels.csv").set_index("name").loc["SM490A_flange"]
+    strength = tensile_values(steels(folder).set_index("name")["law"][row.name])["tensile_strength"]
+    with left_out(folder, row.name):
+        reduction = -100 * np.expm1(-row.fracture_strain)
+        guess = calibrate.estimate(row.yield_MPa, strength, reduction, progress=False).parameters
+    fracture = guess.to_dict()["fracture"]
+    fixed = {name: fracture[name] for name in ("C", "beta", "kappa", "lambda")}
+    bars = calibrate.load(folder.parent / "sm490a" / "campaign.toml")
+    return fracture, bars.fit(hardening=guess, fixed=fixed, progress=False).cracks
+
+
 def main():
     folder = SHARED / "data" / "steels"
     print(f"Weights:\n{np.array2string(learn(folder), precision=4, separator=', ')}")
@@ -86,3 +100,6 @@ def main():
         print(
             f"{name}: tension {tension:.1f} %, estimate {certificate:.1f} %, no prior {alone:.1f} %"
         )
+    fracture, cracks = sm490a(folder)
+    print(f"SM490A from a certificate: C {fracture['C']:.3f}, in {fracture['intervals']['C']}")
+    print(cracks[["group", "observed_excursion", "predicted_excursion", "miss_percent"]])

@@ -30,6 +30,8 @@ def card_values(
 
     def values(law: Law) -> dict[str, float]:
         found, fracture = tensile_values(law), parameters.fracture
+        if not parameters.flow:  # the tests stop far short of Rm
+            return {"proof_stress": found["proof_stress"]}
         if first and fracture:
             case = Case([first], Steel(law), work.cache)
             settings = MODELS[fracture.model], fracture.values, fracture.length

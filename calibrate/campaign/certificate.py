@@ -48,8 +48,8 @@ def usual_curve(yield_stress: float, strength: float) -> tuple[FloatArray, Float
     ]
     # A last row just past the peak marks it as one.
     return (
-        np.hstack([*strain, plateau + (end - plateau) * x, 1.02 * end]),
-        np.hstack([*stress, 0.995 * strength]),
+        np.hstack([*strain, plateau + (end - plateau) * x, 1.05 * end]),
+        np.hstack([*stress, 0.985 * strength]),
     )
 
 

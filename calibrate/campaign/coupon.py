@@ -1,7 +1,7 @@
 """One coupon of a campaign: its shape, its clean curve and its crack."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -117,17 +117,22 @@ class Coupon:
     def nominal(self) -> Cleaned:
         """The curve of a parallel length, in engineering values where the file allows."""
         assert self.record is not None
-        shape, length = self.shape, self.extensometer or self.shape.gauge_length
+        shape = self.shape
         if isinstance(shape, Tensile):
-            logged = pulled_curve(self.record, shape.area, length or 0.0)
-        elif self.cleaned.raw.kind == "true":
-            logged = stress_curve(self.record, shape.area, length, prefer_true=False)
-        else:
-            return self.cleaned
-        cleaned = clean(logged, self.entry.clean, self.modulus)
-        if self.extensometer:
-            return lengthened(cleaned, self.extensometer, shape.gauge_length or 0.0)
-        return cleaned
+            logged = pulled_curve(self.record, shape.area, self.extensometer or shape.gauge_length)
+            cleaned = clean(logged, self.entry.clean, self.modulus)
+            if self.extensometer:
+                return lengthened(cleaned, self.extensometer, shape.gauge_length)
+            return cleaned
+        chosen = any(role.startswith("true") for role in self.entry.columns)
+        if self.cleaned.raw.kind == "true" and not chosen:
+            with suppress(InputError):  # its true values serve alone
+                logged = stress_curve(
+                    self.record, shape.area, shape.gauge_length, prefer_true=False
+                )
+                if onward((cleaned := clean(logged, self.entry.clean, self.modulus)).curve):
+                    return cleaned
+        return self.cleaned
 
     @cached_property
     def pull(self) -> Pull | None:

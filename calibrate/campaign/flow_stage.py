@@ -22,8 +22,9 @@ from calibrate.runtime.advice import advise, speaking
 from calibrate.runtime.work import Work
 from calibrate.specimens.tensile import Tensile
 
-_POOR_NECK = 1.5  # % of error. Sound tests are fitted to a few tenths.
-_SPENT = 0.02  # a slope over the stress, which steels are still well above where they break
+# Misfits of a neck in %. Sound tests leave a few tenths. Past the second, the strain in it is unknown.
+_POOR_NECK, _USELESS_NECK = 1.2, 3.0
+_LEAST_HARDENING = 1.03  # the gain of flow stress through a neck, where steels have 1.1 or more
 
 
 @dataclass
@@ -36,6 +37,10 @@ class Flow:
     @property
     def law(self) -> Law:
         return self.section.to_law()
+
+    def tells_of_crack(self, coupon: Coupon) -> bool:
+        end = self.ends.get(coupon.name)
+        return end is None or end.misfit <= _USELESS_NECK or bool(coupon.reduction)
 
 
 def observation_of(coupon: Coupon, flow: Flow | None) -> Observation:
@@ -98,7 +103,6 @@ def _section(law: Law, measured: MeasuredFlow) -> FlowCurve:
 
 def _neck_cautions(coupon: Coupon, neck: Neck, flow: Flow) -> list[Caution]:
     end, found = flow.ends[coupon.name], []
-    error = coupon.target().error_percent(end.force)
     if neck.reduction and abs(neck.reduction - end.reduction) > DISPUTED and neck.pull.necked:
         text = (
             f"Its reduction of area is given as {neck.reduction:.0f} %, and its curve ends at "
@@ -112,12 +116,13 @@ def _neck_cautions(coupon: Coupon, neck: Neck, flow: Flow) -> list[Caution]:
             f"as that. Measure the broken pieces, and {advise(reduction_of_area=...)} in %."
         )
         found.append(caution("neck-unseen", text, coupon.name))
-    stresses = flow.law.flow_stress(np.array([0.9, 1.0]) * end.peeq)
-    spent = np.diff(stresses)[0] < _SPENT * 0.1 * end.peeq * stresses[1]
-    if neck.followed and neck.pull.necked and (error > _POOR_NECK or spent):
-        fault = (
-            f"is {error:.1f} % off" if error > _POOR_NECK else "needs a steel that stops hardening"
-        )
+    first, last = flow.law.flow_stress(
+        np.array([np.log1p(neck.pull.plastic[neck.pull.top]), end.peeq])
+    )
+    abrupt = neck.followed and neck.pull.necked and last < _LEAST_HARDENING * first
+    if end.misfit > _POOR_NECK or abrupt:
+        fault = "needs a steel that stops hardening" if abrupt else f"is {end.misfit:.1f} % off"
+        fault += "" if flow.tells_of_crack(coupon) else ", and fails so far that it gives no C"
         text = (
             f"The simulation of its neck {fault}. Check its sizes and its plot, and that all tests are "
             f"of one steel. If it broke near a knife edge, {advise(clean={'neck': 'outside'})}."

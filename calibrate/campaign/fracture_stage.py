@@ -94,7 +94,7 @@ def run_fracture(
     """Fit and predict. Each coupon's entry of `results` gets its group and its probability."""
     layer, table = campaign.edge.constants if campaign.edge else None, campaign.file.fracture
     if not can_fit(campaign, observations):
-        why = "No machined notched coupon is known to have cracked, so there are no fracture constants."
+        why = "No machined coupon is known to have cracked, so there are no fracture constants."
         wanted = any(coupon.meant_for_fracture for coupon in campaign.fitted)
         return FractureOutcome(
             None, layer, cautions=[caution("no-fracture", why)] if wanted else []

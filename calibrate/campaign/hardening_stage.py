@@ -41,7 +41,8 @@ class Estimate(NamedTuple):
             "estimated",
             f"The cyclic hardening is estimated from {self.source}, and from how 35 structural carbon "
             f"steels cycle. Expect about {self.error:.0f} % error in cyclic stress, and twice that "
-            "if the steel is cold-formed. One cyclic coupon replaces the estimate.",
+            "if the steel is cold-formed. One cyclic coupon replaces the estimate. For monotonic "
+            "loading, use the flow curve.",
         )
 
 

@@ -23,7 +23,8 @@ class Material:
     cautions: list[Caution]
 
     def observations(self, coupons: Sequence[Coupon]) -> list[Observation]:
-        return [observation_of(coupon, self.flow) for coupon in coupons if coupon.fits_fracture]
+        telling = (c for c in coupons if not self.flow or self.flow.tells_of_crack(c))
+        return [observation_of(coupon, self.flow) for coupon in telling if coupon.fits_fracture]
 
 
 def fit_material(

@@ -111,6 +111,8 @@ def _run(
         on_curves(list(results.values()))
 
     observations = material.observations(campaign.fitted)
+    for name in results.keys() - {each.name for each in observations}:
+        results[name].used_for = [fit for fit in results[name].used_for if fit != "fracture"]
     fracture = run_fracture(campaign, observations, material.parameters, results, work)
     cautions += fracture.cautions
     if edge and edge.hardness:

@@ -36,9 +36,13 @@ def steering_of(campaign: LoadedCampaign, flow: Flow | None) -> Steering:
         if pull and not cycled and (proof := pull.proof_stress):
             modulus = flow.law.E if flow else coupon.modulus
             found.guides.append(guides.yield_guide(coupon.name, proof, modulus, weight))
-        if pull and flow and (found.estimated or coupon.name in flow.ends):
+        if (
+            pull
+            and flow
+            and (found.estimated or coupon.name in flow.ends or _ends_at_peak(coupon, cycled))
+        ):
             start = flow.section.measured_to
-            end = max(flow.section.fitted_to or _UNSEEN_REACH, 2 * start)
+            end = max(flow.section.fitted_to or found.estimated * _UNSEEN_REACH, 2 * start)
             found.guides.append(guides.flow_guide(coupon.name, flow.law, start, end, weight))
     if flow and found.estimated:
         found.guides += guides.cycle_guides(flow.law, sum(c.entry.weight for c in coupons))
@@ -50,6 +54,12 @@ def steering_of(campaign: LoadedCampaign, flow: Flow | None) -> Steering:
         # The elastic line is too short a part of so long a curve to hold E in place.
         _hold_modulus(found, flow.law.E, "measured" if flow.measured_modulus else "assumed")
     return found
+
+
+def _ends_at_peak(coupon: Coupon, cycled: bool) -> bool:
+    """With no other curve to stop them, constants that are fitted up to a peak overshoot it."""
+    pull = coupon.pull
+    return bool(pull and pull.peaked and not cycled and coupon.nominal.curve.kind == "engineering")
 
 
 def _target(coupon: Coupon, flow: Flow | None) -> Target:

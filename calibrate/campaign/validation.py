@@ -66,6 +66,8 @@ class FractureStudy:
             return None
         material = fit_material(campaign, seed, work)
         observations, steel = material.observations(machined), steel_of(material.parameters)
+        if not can_fit(campaign, observations):
+            return None
         return cls(campaign, *simulate_cases(campaign, observations, steel, work))
 
     def held_out(self, by_kind: bool, work: Work) -> Rows:

@@ -8,7 +8,6 @@ import numpy as np
 from calibrate.coupons.cleaned import Cleaned
 from calibrate.coupons.curve import MIN_ROWS, Curve
 from calibrate.coupons.ending import before_drop, top_of_pull
-from calibrate.coupons.loading import noise
 from calibrate.coupons.properties import PROOF_STRAIN, WIDEST_GAP, tensile_properties
 from calibrate.coupons.thinning import thin
 from calibrate.runtime.arrays import FloatArray
@@ -62,11 +61,14 @@ class Pull:
 
     @property
     def peaked(self) -> bool:
-        return self.last_stress < 0.998 * self.strength - 4 * noise(self.stress)
+        """Past Rm, and not just past an upper yield point."""
+        yielded = self.later.size or self.plastic[self.top] > 2 * PROOF_STRAIN
+        fallen = self.last_stress < 0.995 * self.strength
+        return bool(yielded and fallen and "tensile_strength" in self.properties)
 
     @property
     def necked(self) -> bool:
-        return self.last_stress < NECKED * self.strength and not self.tabulated
+        return self.peaked and self.last_stress < NECKED * self.strength and not self.tabulated
 
 
 def onward(curve: Curve) -> Curve | None:

@@ -67,6 +67,8 @@ def _before_freezing(curve: Curve, travel: FloatArray) -> int | None:
     # A hold only relaxes, and a break lasts a few rows.
     rise = held[3:].max() - held[:3].mean() if held.size > 4 else 0.0
     goes_on = rise > 0.01 * curve.peak + 5 * noise(y)
+    # Near Rm the load has little left to rise, and then falls in the neck.
+    goes_on |= rise > 0.001 * curve.peak + 5 * noise(y) and held[-1] < 0.95 * held.max()
     lingers = held.size > max(20, 0.05 * len(curve)) and np.ptp(held) > 0.2 * curve.peak
     stroke = np.fmax.reduce(travel) - np.fmin.reduce(travel)
     driven = held.size > 3 and abs(moved[-2] - moved[0]) > 0.05 * stroke

@@ -2,7 +2,8 @@
 
 Near the fitted constants, ln D of a test has the slopes g, and so the variance g^T V g. One more crack
 adds g g^T / (its own variance) to the inverse of V. The best test leaves the narrowest ranges, in the
-geometric mean, for all the usual ones. Constants that the fit held count as unknown, within what steels have.
+geometric mean, for all the usual ones. Constants that the fit held count as unknown, within
+what steels have.
 
 The slopes come from a steady stress state for each specimen. Only the chosen test is simulated, to find
 its amplitude.

@@ -16,9 +16,9 @@ from calibrate.coupons.pull import Pull
 from calibrate.plasticity.law import MODULUS_RANGE, STEEL_MODULUS
 from calibrate.runtime.arrays import FloatArray
 
-LEAST_STRAIN = 0.04  # of a test that stops before its peak: any less is all yield plateau
 MOST_ROWS = 55
 
+_LEAST_STRAIN, _LEAST_GAIN = 0.03, 1.02  # of a test that stops before its peak: past any plateau
 _FIRST_YIELD = 1e-4  # plastic strain
 _FLAT_TOP = 1e-3  # of Rm: within this, noise decides where the peak is
 _LONGEST_BRIDGE = 0.25  # about the largest uniform elongation of a structural steel
@@ -43,7 +43,10 @@ def modulus_of(pulls: Sequence[Pull]) -> float | None:
 
 
 def gives_flow(pull: Pull) -> bool:
-    return pull.peaked or pull.plastic.max() >= LEAST_STRAIN
+    if pull.peaked or pull.plastic.max() < _LEAST_STRAIN:
+        return pull.peaked
+    early = float(np.interp(0.01, pull.plastic, pull.stress))
+    return pull.tabulated or pull.strength > _LEAST_GAIN * early
 
 
 def measure_flow(

@@ -14,6 +14,7 @@ from calibrate.solver.simulation import Simulation
 from calibrate.specimens.shape import mesh_of
 from calibrate.specimens.tensile import Tensile
 
+_STATIONS = 200
 _ONWARD = 1.02  # the strain's growth between two looks at whether a simulation has gone far enough
 
 
@@ -40,6 +41,12 @@ class Neck:
     def strain(self, modulus: float) -> FloatArray:
         """With the steel's elastic strain in place of the measured, which may hold the machine's."""
         return np.maximum(self.pull.plastic + self.pull.stress / modulus, 0.0)
+
+    def fall_from(self, first: float, modulus: float) -> tuple[FloatArray, FloatArray]:
+        """Even strains from `first` or the peak to the end, and the load at each over the largest."""
+        strain = np.maximum.accumulate(self.strain(modulus))
+        stations = np.linspace(min(first, strain[self.pull.top]), strain[-1], _STATIONS)
+        return stations, np.interp(stations, strain, self.pull.stress) / self.pull.strength
 
 
 class Drawn:

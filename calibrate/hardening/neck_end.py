@@ -17,6 +17,7 @@ class NeckEnd(NamedTuple):
     reduction: float  # of area in %, simulated where the curve ends
     used_reduction: float  # that, or the measured one
     strain: float  # engineering, of the simulation there
+    misfit: float  # of the fall of the load alone, in % of the peak
     outline: FloatArray  # (point, 4): y and the half size before, and then, along the thinning face
 
     @property
@@ -50,4 +51,15 @@ def end_of(neck: Neck, law: Law, curve: Curve) -> NeckEnd:
         curve.deformation / shape.gauge_length - pull.offset + stress * (1 / law.E - 1 / pull.slope)
     )
     force = shape.area * drawn.stress_at(rows.clip(0))[:, 0]
-    return NeckEnd(force, simulated, used, strain, drawn.outline(strain))
+    return NeckEnd(
+        force, simulated, used, strain, _misfit(neck, drawn, law.E), drawn.outline(strain)
+    )
+
+
+def _misfit(neck: Neck, drawn: Drawn, modulus: float) -> float:
+    """Replicates differ in strength and in where they neck, and neither counts here."""
+    if not (neck.followed and neck.pull.necked):
+        return 0.0
+    stations, seen = neck.fall_from(np.inf, modulus)
+    simulated = drawn.stress_at(stations + drawn.lag(neck, modulus))[:, 0] / drawn.strength
+    return float(100 * np.sqrt(np.mean((simulated - seen) ** 2)))

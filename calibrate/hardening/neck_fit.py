@@ -25,7 +25,6 @@ DISPUTED = 10.0
 
 # In % of error in the force, for a point of reduction of area, and for a unit of roughness.
 _PER_POINT, _PER_ROUGHNESS = 0.04, 0.02
-_STATIONS = 200  # along each neck
 _NUDGE = 1e-5
 _STIFFER = 0.6  # of the usual exponents, to start from: too soft a neck is drawn to a point
 
@@ -82,12 +81,10 @@ class _Necks:
         strain, laws = neck.strain(self.measured.E), range(drawn.stress.shape[1])
         rows = np.zeros((0, len(laws)))
         if neck.followed:
-            first = min(np.expm1(self.measured.peeq[-1]), strain[neck.pull.top])
-            stations = np.linspace(first, strain[-1], _STATIONS)
-            seen = np.interp(stations, np.maximum.accumulate(strain), neck.pull.stress)
+            stations, seen = neck.fall_from(np.expm1(self.measured.peeq[-1]), self.measured.E)
             strength = self._shares @ [each.pull.strength for each in self.necks]
-            misfit = drawn.stress_at(stations + lag) / strength - seen[:, None] / neck.pull.strength
-            rows = 100 * misfit / np.sqrt(_STATIONS)
+            misfit = drawn.stress_at(stations + lag) / strength - seen[:, None]
+            rows = 100 * misfit / np.sqrt(stations.size)
         if neck.reduction is None:
             return rows
         ends = [

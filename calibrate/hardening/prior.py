@@ -35,7 +35,7 @@ _HARDENED = 0.06
 _PROOF, _STRENGTH, _LEAST_RATIO = (225.0, 850.0), 950.0, 1.02
 _MOST_RATIO = {300: 1.95, 400: 1.7, 500: 1.38, 700: 1.25}  # Rm over Rp0.2, by Rp0.2
 _KNEE = 1.2  # the stress at 1 % over Rp0.2. Dual-phase steels have more.
-_DRAW = 150.0  # Rm times Ag, MPa. Structural steels have about 100, and austenitic ones over 200.
+_DRAW = 165.0  # Rm times Ag, MPa. Structural steels have about 100, and austenitic ones over 200.
 _STAINLESS = re.compile(
     r"stainless|inox|rostfrei|duplex|austenit|ステンレス|不锈|(?<![a-z])sus ?\d|1\.4\d{3}"
     r"|(?<![a-z\d])(aisi|ss)? ?(304|316|321|2205)l?(?![a-z\d])",

@@ -35,8 +35,8 @@ def draw_neck(axes: Axes, coupon: CouponResult) -> None:
     title = f"Reduction of area {coupon.predicted_reduction_of_area:.0f} %"
     if coupon.observed_reduction_of_area:
         title += f"; measured {coupon.observed_reduction_of_area:.0f} %"
-    across = "Diameter" if "diameter" in coupon.dimensions else "Thickness"
-    label(axes, "From the middle [mm]", f"{across} [mm]", title)
+    across = "diameter" if "diameter" in coupon.dimensions else "thickness"
+    label(axes, "Along the load [mm]", f"Across the {across} [mm]", title)
 
 
 def flow_plot(parameters: ParameterFile) -> Plot:
