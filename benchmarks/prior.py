@@ -6,6 +6,7 @@ from unittest.mock import patch
 import numpy as np
 import pandas as pd
 from scipy.optimize import least_squares
+from scipy.special import ndtri
 
 import calibrate
 from benchmarks.measure import SHARED
@@ -80,9 +81,23 @@ def sm490a(folder):
         reduction = -100 * np.expm1(-row.fracture_strain)
         guess = calibrate.estimate(row.yield_MPa, strength, reduction, progress=False).parameters
     fracture = guess.to_dict()["fracture"]
-    fixed = {name: fracture[name] for name in ("C", "beta", "kappa", "lambda")}
+    fixed = {name: fracture[name] for name in ("C", "beta", "kappa", "lambda", "dispersion")}
     bars = calibrate.load(folder.parent / "sm490a" / "campaign.toml")
-    return fracture, bars.fit(hardening=guess, fixed=fixed, progress=False).cracks
+    print(
+        f"SM490A from a certificate: C {fracture['C']:.3f}, in {np.round(fracture['intervals']['C'], 3)}"
+    )
+    for label, hardening in (("estimated", guess), ("the bars' own", None)):
+        result = bars.fit(hardening=hardening, fixed=fixed, progress=False)
+        logs = (
+            ndtri(result.coupons.groupby("group")["probability_at_end"].median())
+            * fixed["dispersion"]
+        )
+        print(
+            f"  with {label} hardening: ln D at the cracks has an RMS of {np.sqrt(np.mean(logs**2)):.2f}"
+        )
+        print(
+            f"  misses in %: {result.cracks.set_index('group')['miss_percent'].round().to_dict()}"
+        )
 
 
 def main():
@@ -100,6 +115,4 @@ def main():
         print(
             f"{name}: tension {tension:.1f} %, estimate {certificate:.1f} %, no prior {alone:.1f} %"
         )
-    fracture, cracks = sm490a(folder)
-    print(f"SM490A from a certificate: C {fracture['C']:.3f}, in {fracture['intervals']['C']}")
-    print(cracks[["group", "observed_excursion", "predicted_excursion", "miss_percent"]])
+    sm490a(folder)

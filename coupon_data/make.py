@@ -1,7 +1,8 @@
 """Simulate the demo campaign: python coupon_data/make.py
 
 Nothing here was measured. The steel is the published SN490B set. Each coupon gets its own
-strength, noise and damage capacity, and its record ends in a load drop at its crack.
+strength, noise and damage capacity, and its record ends in a load drop at its crack. The tensile
+test is of another steel, and no part of the campaign.
 """
 
 from dataclasses import replace
@@ -17,6 +18,8 @@ from calibrate.fracture.hardness import PUBLISHED
 from calibrate.fracture.models import MODELS
 from calibrate.fracture.observation import observe
 from calibrate.fracture.prediction import carry_on, crossing
+from calibrate.hardening.neck import Drawn
+from calibrate.plasticity.law import Law
 from calibrate.runtime.cache import Cache
 from calibrate.specimens.shapes import SHAPES
 
@@ -48,6 +51,7 @@ TESTS = {
     "gas_cut_cyclic": ("plate", True, (1.0, -1.0)),
 }
 RUN_OUT_AFTER = 24  # excursions
+REDUCTION = 68  # of area, in %, at which the tensile coupon breaks
 
 OPENING = """\
 # SIMULATED, not measured. Made by: python coupon_data/make.py
@@ -134,6 +138,28 @@ def write_traverse(rng):
     (FOLDER / "traverse.csv").write_text("\n".join(rows) + "\n", newline="\n")
 
 
+def write_tensile(rng):
+    """A mild steel's round coupon, with a yield plateau, from yield to its break."""
+    peeq = np.append(0, np.geomspace(0.015, 3, 90))
+    hardening = 190 * -np.expm1(-17 * (peeq - 0.015)) + 330 * ((peeq + 0.085) ** 0.6 - 0.1**0.6)
+    law = Law.tabulated(205000, 0.3, peeq, np.append(365, 370.5 + hardening[1:]))
+    shape = SHAPES["tensile-round"](50, 10, 60, 8, 16)
+    drawn = Drawn(shape, [law], 1.0).go(0.2, reduction=REDUCTION)
+    end = np.interp(REDUCTION, drawn.reduction[:, 0], drawn.strain)
+    strain = np.append(np.linspace(0, 0.003, 40), np.linspace(0.003, end, 400)[1:])
+    force = np.append(drawn.stress_at(strain)[:, 0], [0, 0]) * shape.area
+    force += 0.0005 * force.max() * rng.normal(size=force.size)
+    elongation = 50 * np.append(strain, end + np.array([0.001, 0.002]))
+    rows = [f"{u:.5f},{f / 1000:.3f}" for u, f in zip(elongation, force, strict=True)]
+    lines = [
+        "Simulated tensile test; not a measurement",
+        "Diameter [mm],10",
+        "Gauge length [mm],50",
+    ]
+    lines += ["Extensometer [mm],Force [kN]", *rows]
+    (FOLDER / "tensile.csv").write_text("\n".join(lines) + "\n", newline="\n")
+
+
 def main():
     parts = [OPENING]
     for name, sizes in SPECIMENS.items():
@@ -142,6 +168,7 @@ def main():
     for name, test in TESTS.items():
         parts += [coupon(f"{name}_{i + 1}", *test, i == 0) for i in range(REPLICATES)]
     write_traverse(generator("traverse"))
+    write_tensile(generator("tensile"))
     (FOLDER / "campaign.toml").write_text("\n".join(parts), newline="\n")
 
 

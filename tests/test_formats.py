@@ -18,7 +18,7 @@ def test_campaign_format_1():
     assert table["crack_displacement"][0] == 2.433 and table["outcome"][1] == "run-out"
 
 
-@pytest.mark.parametrize("name", ["least.json", "written.json"])
+@pytest.mark.parametrize("name", ["least.json", "written.json", "tensile.json"])
 def test_parameters_format_1(name):
     stored = json.loads((SAMPLES / "parameters-1" / name).read_text())
     opened = calibrate.load_parameters(SAMPLES / "parameters-1" / name).to_dict()

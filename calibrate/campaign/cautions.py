@@ -23,6 +23,7 @@ CODES = {
     "no-fracture": _Code(SERIOUS, "fracture"),
     "monotonic-only": _Code(SERIOUS, "hardening"),
     "estimated": _Code(SERIOUS, "hardening"),
+    "estimated-fracture": _Code(SERIOUS, "fracture"),
     "reduction-disputed": _Code(SERIOUS, "fracture"),
     "odd-neck": _Code(SERIOUS, "fracture"),
     "spliced": _Code(SERIOUS),

@@ -26,7 +26,8 @@ from calibrate.tables.source import source_of
 FROM_CERTIFICATE = Estimate("a mill certificate alone, which is rougher than a tensile test", 15.0)
 
 _STRESSES = (100.0, 3000.0)  # MPa
-_KEPT = ("one-stress-state", "assumed", "held")  # the others speak of a test that was never done
+_MODEL_ERROR = 0.5  # of ln D, as the SM490A bars show it when their plate is estimated
+_KEPT = ("held",)  # the others speak of a test that was never done
 
 
 def usual_curve(yield_stress: float, strength: float) -> tuple[FloatArray, FloatArray]:
@@ -86,6 +87,7 @@ def _campaign(
     table = pd.DataFrame({"Engineering strain [-]": strain, "Engineering stress [MPa]": stress})
     coupon = {"file": "", "reduction_of_area": reduction, "name": "certificate"}
     tables = {"material": {"name": name, "E": STEEL_MODULUS}, "coupons": [coupon]}
+    tables["fracture"] = {"fixed": {"model_error": _MODEL_ERROR}}
     file = validated(CampaignFile, tables)
     bar = {"shape": "tensile-round", **TensileRound.example} if reduction else {"shape": "smooth"}
     record = read_record(source_of(table))
@@ -110,6 +112,13 @@ def _marked(parameters: ParameterFile) -> dict[str, object]:
     ]
     if "fracture" in data:
         data["fracture"]["status"]["C"] = f"{ESTIMATED}: from the reduction of area"
+        data["fracture"]["status"] |= dict.fromkeys(("model_error", "dispersion"), "assumed")
+        text = (
+            "C is estimated from the reduction of area, and belongs to the estimated flow curve. On the "
+            "one steel where it was checked, notched bars cracked at 68 to 82 % of the predicted "
+            "elongation. Design with the high end of its interval."
+        )
+        cautions.append(caution("estimated-fracture", text))
     else:
         text = "There is no fracture constant. The certificate's reduction of area would give one."
         cautions.append(caution("no-neck", text))

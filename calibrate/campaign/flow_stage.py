@@ -57,6 +57,10 @@ def run_flow(campaign: LoadedCampaign, work: Work) -> Flow | None:
     coupons = [c for c in campaign.fitted if c.pull and c.entry.use != [] and gives_flow(c.pull)]
     if not coupons:
         return None
+    # A fit magnifies rounding, so sums must not hang on the coupons' order.
+    coupons.sort(
+        key=lambda c: (c.pull.strength, c.pull.strain[-1], c.entry.weight) if c.pull else ()
+    )
     pulls, settings = [c.pull for c in coupons if c.pull], campaign.settings
     weights = [c.entry.weight for c in coupons]
     measured = measure_flow(pulls, weights, settings.fixed.get("E"), settings.poisson)

@@ -32,8 +32,8 @@ from calibrate.runtime.work import Work
 from calibrate.specimens.smooth import Smooth
 
 _FROM_TENSION = (
-    "C is from tensile necks alone, and belongs to the flow curve and to the held constants. Its "
-    "interval covers other monotonic tests. A life in cycles hangs on constants that were not fitted."
+    "C is from tensile necks alone, and belongs to the flow curve and to the held constants. A "
+    "sharp notch may crack well before it predicts, and a life in cycles is rougher still."
 )
 
 

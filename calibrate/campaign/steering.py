@@ -36,13 +36,10 @@ def steering_of(campaign: LoadedCampaign, flow: Flow | None) -> Steering:
         if pull and not cycled and (proof := pull.proof_stress):
             modulus = flow.law.E if flow else coupon.modulus
             found.guides.append(guides.yield_guide(coupon.name, proof, modulus, weight))
-        if (
-            pull
-            and flow
-            and (found.estimated or coupon.name in flow.ends or _ends_at_peak(coupon, cycled))
-        ):
-            start = flow.section.measured_to
-            end = max(flow.section.fitted_to or found.estimated * _UNSEEN_REACH, 2 * start)
+        followed = bool(flow and coupon.name in flow.ends)
+        if pull and flow and (found.estimated or followed or _ends_at_peak(coupon, cycled)):
+            start, unseen = flow.section.measured_to, _UNSEEN_REACH if found.estimated else 0.0
+            end = max(flow.section.fitted_to or unseen, 2 * start)
             found.guides.append(guides.flow_guide(coupon.name, flow.law, start, end, weight))
     if flow and found.estimated:
         found.guides += guides.cycle_guides(flow.law, sum(c.entry.weight for c in coupons))
@@ -50,7 +47,7 @@ def steering_of(campaign: LoadedCampaign, flow: Flow | None) -> Steering:
     only_pulls = all(coupon.pull for coupon in coupons)
     if coupons and all(c.test.cleaned and c.test.cleaned.flow for c in coupons):
         _hold_modulus(found, coupons[0].modulus, "assumed")  # they have no elastic strain
-    elif flow and only_pulls and flow.ends and not found.estimated and "E" not in settings.bounds:
+    elif flow and only_pulls and (flow.ends or found.estimated) and "E" not in settings.bounds:
         # The elastic line is too short a part of so long a curve to hold E in place.
         _hold_modulus(found, flow.law.E, "measured" if flow.measured_modulus else "assumed")
     return found

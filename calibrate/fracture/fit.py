@@ -62,7 +62,7 @@ def fit_fracture(
     evidence = Evidence(likelihood, weights)
     estimator = estimator_of(evidence)
     defaults = {name: each.held for name, each in estimator.constants.items() if name != LAYER_C}
-    defaults |= fixed
+    defaults |= {"model_error": policy.usual_model_error(evidence), **fixed}
     held = policy.held_by_design(evidence, defaults, fixed)
     fit = _search(evidence, defaults, fixed, held, near)
     while simpler := _without_a_vague_constant(fit, defaults, fixed):
@@ -170,7 +170,7 @@ def _fit_model_error(fit: FractureFit, fixed: Values) -> None:
         fit.log_likelihood = plain.total(fit.values)
     if "model_error" in fixed or evidence.kinds <= fit.spent:
         return
-    start = fit.values | {"model_error": SPREADS["model_error"].held}
+    start = fit.values | {"model_error": policy.usual_model_error(evidence)}
     spreads = [name for name in SPREADS if name in fit.spreads or name == "model_error"]
     found = estimator_of(evidence, fit.spent).maximise(start, spreads, thorough=True)
     if "model_error" in fit.spreads:

@@ -14,6 +14,7 @@ from calibrate.fracture.estimator import spread_cuts
 from calibrate.fracture.evidence import Evidence, base_weights
 from calibrate.fracture.fit import STAGE, FractureFit, estimator_of
 from calibrate.fracture.models import LAYER_C, SPREADS, Values
+from calibrate.fracture.policy import usual_model_error
 from calibrate.runtime.arrays import FloatArray
 from calibrate.runtime.level import LEVEL
 from calibrate.runtime.work import Work
@@ -92,7 +93,8 @@ def _dispersion_interval(fit: FractureFit) -> tuple[float, float]:
             ends = np.square(fit.intervals[name])
         else:
             # An assumed value that a few kinds have raised may still be as low as before.
-            least = SPREADS[name].held ** 2 if name in fit.held else variance
+            usual = usual_model_error(fit.evidence) if name == "model_error" else SPREADS[name].held
+            least = usual**2 if name in fit.held else variance
             quantiles = chdtri(freedom, [(1 - LEVEL) / 2, (1 + LEVEL) / 2])
             ends = np.array([least, variance]) * freedom / quantiles
         distances.append(ends - variance)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from calibrate.fracture.evidence import Evidence
-from calibrate.fracture.models import Values
+from calibrate.fracture.models import SPREADS, Values
 
 # Kappa shows only between cracks whose mean |xi| differs by this much. Round bars all have 1.
 LODE_SPREAD = 0.3
@@ -19,6 +19,16 @@ OBJECTION = 1.35
 # Kinds of cyclic test, to fit two constants that act in cycles. A high beta and a high lambda explain
 # cracks much alike, and two kinds can be matched by any mixture of the two.
 CYCLIC_KINDS = 3
+# The model's error from a tensile neck to notched tests, with its other constants held. It is the root
+# mean square over the six kinds of SM490A bars, with C from that plate's reduction of area.
+FROM_TENSION = 0.3
+
+
+def usual_model_error(evidence: Evidence) -> float:
+    """What is assumed where it cannot be fitted."""
+    seen = evidence.likelihood.observations
+    necks = all(each.shape.is_parallel and len(each.path) == 1 for each in seen)
+    return FROM_TENSION if necks else SPREADS["model_error"].held
 
 
 def held_by_design(evidence: Evidence, defaults: Values, fixed: Values) -> dict[str, str]:

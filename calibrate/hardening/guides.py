@@ -11,7 +11,7 @@ from calibrate.plasticity.uniaxial import uniaxial
 from calibrate.runtime.arrays import FloatArray
 
 # Weights, against that of the tensile test. With less, a plateau pulls Rp0.2 down by over 2 %.
-_YIELD, _LARGE_STRAIN, _CYCLES = 5.0, 0.5, 2.0
+_YIELD, _LARGE_STRAIN, _CYCLES = 5.0, 0.5, (1.0, 1.0, 0.2)
 
 
 def _guide(name: str, strain: FloatArray, stress: FloatArray, weight: float) -> Target:
@@ -33,5 +33,8 @@ def flow_guide(name: str, flow: Law, start: float, end: float, weight: float) ->
 
 def cycle_guides(flow: Law, weight: float) -> list[Target]:
     """The cycles that the prior expects. Any law can be fitted to them."""
-    expected, share = pack(prior.cyclic_law(flow)), _CYCLES * weight / len(prior.CYCLES)
-    return [_guide("", path, uniaxial(expected, path)[0][0], share) for path in prior.CYCLES]
+    expected, paths = pack(prior.cyclic_law(flow)), [*prior.CYCLES, prior.LONG_CYCLES]
+    return [
+        _guide("", path, uniaxial(expected, path)[0][0], share * weight)
+        for path, share in zip(paths, _CYCLES, strict=True)
+    ]

@@ -115,20 +115,16 @@ class _Necks:
 
 def fit_extension(measured: MeasuredFlow, necks: Sequence[Neck], work: Work) -> FloatArray:
     """The extension's coefficients. A reduction of area counts once the curve has borne it out."""
-    point, order = extension.usual(measured), sorted(necks, key=_content)
-    if blind := [replace(neck, reduction=None) for neck in order if neck.followed]:
+    point = extension.usual(measured)
+    if blind := [replace(neck, reduction=None) for neck in necks if neck.followed]:
         problem = _Necks(measured, blind, work)
         point = problem.descend(_STIFFER * point, ROUGH, 25)
         drawn = iter(problem.drawn(point, ROUGH))
-        order = [_if_borne_out(n, next(drawn), measured.E) if n.followed else n for n in order]
-    if telling := [neck for neck in order if neck.followed or neck.reduction]:
+        necks = [_if_borne_out(n, next(drawn), measured.E) if n.followed else n for n in necks]
+    if telling := [neck for neck in necks if neck.followed or neck.reduction]:
         point = _Necks(measured, telling, work).descend(point, STANDARD, 6 if blind else 12)
     work.report(STAGE, 1.0)
     return point
-
-
-def _content(neck: Neck) -> tuple[object, ...]:
-    return repr(neck.shape), neck.pull.strength, neck.pull.strain[-1], neck.weight
 
 
 def _if_borne_out(neck: Neck, drawn: Drawn, modulus: float) -> Neck:

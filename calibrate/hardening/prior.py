@@ -43,8 +43,8 @@ _STAINLESS = re.compile(
 )
 
 
-def _path(*targets: float) -> FloatArray:
-    return np.concatenate([np.linspace(a, b, 17)[1:] for a, b in pairwise([0, *targets])])
+def _path(*targets: float, rows: int = 16) -> FloatArray:
+    return np.concatenate([np.linspace(a, b, rows + 1)[1:] for a, b in pairwise([0, *targets])])
 
 
 # True strain, in the known steels' two main tests: growing cycles, and cycles of 2 %.
@@ -52,6 +52,8 @@ CYCLES = (
     _path(*(sign * 0.005 * step for step in range(1, 9) for sign in (1, -1))),
     _path(*[0.02, -0.02] * 8),
 )
+# As much strain as a notch sees before it cracks. Without it, a fit may harden for ever.
+LONG_CYCLES = _path(*[0.05, -0.05] * 25, rows=8)
 
 
 def proof_stress(monotonic: Law) -> float:

@@ -22,7 +22,7 @@ _MIN_GRIP, _MIN_RADIUS, _MAX_LENGTH = 1.1, 0.1, 30  # of the waist
 
 def proportional_length(area: float) -> float:
     """The standard gauge length in mm, 5.65 sqrt(area): five diameters of a round bar."""
-    return 5.65 * math.sqrt(abs(area))
+    return 5 * math.sqrt(4 * abs(area) / math.pi)
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Tensile(Meshed):
         parallel = 1.2 * max(self.gauge_length, proportional_length(self.area))
         usual = {"parallel_length": min(parallel, max(_MAX_LENGTH * waist, self.gauge_length))}
         usual |= {"shoulder_radius": waist, self.grip: 1.6 * waist}
-        sizes |= {name: size for name, size in usual.items() if not sizes[name]}
+        sizes |= {name: float(f"{size:.10g}") for name, size in usual.items() if not sizes[name]}
         super().__post_init__()
 
     def check(self) -> None:
