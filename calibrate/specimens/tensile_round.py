@@ -34,7 +34,7 @@ class TensileRound(Tensile):
         return math.pi * self.diameter**2 / 4
 
     def mesh(self, fineness: float, depth: float) -> Mesh:
-        section = self.section(0.04 * self.diameter, graded(1 / 4, 0, fineness), fineness)
+        section = self.section(0.02 * self.diameter, graded(1 / 4, 0, fineness), fineness)
         mesh = replace(revolve(section), slender=True)
         return with_gauges(mesh, thinning=0, gauge_length=self.gauge_length)
 
