@@ -16,12 +16,13 @@ from calibrate.campaign.documents import read_json, validated
 from calibrate.campaign.parameters import ParameterFile
 from calibrate.campaign.published import NAMES, published
 from calibrate.errors import InputError, located
+from calibrate.export.card import MONOTONIC_ONLY, flow_table
 from calibrate.export.deck_edit import MAX_DECK_BYTES, replace_material
 from calibrate.export.formats import FORMATS, card_of, format_named
 from calibrate.export.tables import Rows, parameter_rows
 from calibrate.fracture.conversion import converted
 from calibrate.fracture.models import SPREADS
-from calibrate.plasticity.law import pack
+from calibrate.plasticity.law import Law, pack
 from calibrate.plasticity.laws import LAWS
 from calibrate.runtime import pandas as pd
 from calibrate.runtime.arrays import FloatArray
@@ -98,21 +99,28 @@ class Parameters(Shown):
         material: str | None = None,
         units: str = "mm-N-MPa",
         gas_cut: bool = False,
+        table: bool = False,
     ) -> bytes:
         """An Abaqus deck with one material's elasticity and plasticity replaced, and nothing else.
 
         It is written to `path` if that is given. With `gas_cut`, the layer's law goes in.
-        Warnings on these constants go in too, as comments.
+        With `table`, it is the monotonic curve of `abaqus-table`. Warnings go in too, as comments.
         """
         with located(self._source):
-            materials = card_of(self._file, units).materials
+            card = card_of(self._file, units)
+            materials = card.monotonic_materials if table else card.materials
             if gas_cut and len(materials) < 2:
                 raise InputError("there is no 'gas_cut' section, so there is no layer to export.")
-        sections = ("hardening", "gas_cut") if gas_cut else ("hardening",)
+        base = "flow_curve" if table and self._file.flow else "hardening"
+        sections = ("hardening", "gas_cut") if gas_cut else (base,)
         warnings = grouped(each for section in sections for each in self._file.cautions(section))
+        warnings = [MONOTONIC_ONLY, *warnings] if table else warnings
         with located(str(deck)):
             original, chosen = read_bytes(Path(deck), MAX_DECK_BYTES), materials[gas_cut]
-            content = replace_material(original, material, chosen.law, chosen.name, warnings)
+            law = chosen.law
+            if table:
+                law = Law.tabulated(law.E, law.poisson, *flow_table(law)[::-1])
+            content = replace_material(original, material, law, chosen.name, warnings)
         if path is not None:
             write_atomically(Path(path), content)
         return content

@@ -77,12 +77,14 @@ def export(
     """Write constants as a solver's material card or as a table."""
     constants = calibrate.load_parameters(parameters)
     constants = constants.with_model(model) if model else constants
-    if (into and format != "abaqus") or (not into and (material or gas_cut)):
+    if (into and format not in ("abaqus", "abaqus-table")) or (not into and (material or gas_cut)):
         raise calibrate.InputError(
-            "--material and --gas-cut go with --into, and --into with the format abaqus."
+            "--material and --gas-cut go with --into, and --into with the format abaqus or abaqus-table."
         )
     if into:
-        content = constants.into_deck(into, out, material=material, units=units, gas_cut=gas_cut)
+        content = constants.into_deck(
+            into, out, material=material, units=units, gas_cut=gas_cut, table=format != "abaqus"
+        )
         for text in constants.warnings:
             print(f"Warning: {text}", file=sys.stderr)
     else:

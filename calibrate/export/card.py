@@ -17,7 +17,7 @@ from calibrate.runtime.arrays import FloatArray
 from calibrate.tables.units import INCH, LBF, PSI
 
 _DENSITY = 7850.0  # kg/m3
-_MONOTONIC = "MONOTONIC LOADING ONLY. This table is wrong after any reversal."
+MONOTONIC_ONLY = "MONOTONIC LOADING ONLY. This table is wrong after any reversal."
 _HARMLESS = str.maketrans(';[]{}"', ",()()'")
 
 
@@ -90,7 +90,7 @@ class Card:
         """The header of a card that holds the monotonic curve as isotropic hardening."""
         flow = self.parameters.flow
         basis = flow.basis if flow else "It is the monotonic curve of the hardening constants."
-        return self.header(mark, _MONOTONIC, basis, *remarks, hardening=not flow)
+        return self.header(mark, MONOTONIC_ONLY, basis, *remarks, hardening=not flow)
 
     def header(self, mark: str, *remarks: str, hardening: bool = True) -> list[str]:
         """Comment lines that name the steel, the units, and whatever qualifies the constants.

@@ -79,3 +79,11 @@ def test_the_lsdyna_table_reads_back(need):
     material, curve = deck.keywords
     assert deck.string_keywords == [] and (material.e, material.lcss) == (200000, curve.lcid)
     assert curve.curves.to_numpy() == pytest.approx(np.column_stack([PEEQ, STRESS]))
+
+
+def test_the_table_replaces_a_decks_cyclic_law(cli, tmp_path):
+    STEEL.save(tmp_path / "p.json")
+    STEEL.export("abaqus", tmp_path / "model.inp")
+    deck = cli("export", "p.json", "--format", "abaqus-table", "--into", "model.inp").stdout
+    assert rows(deck) == pytest.approx(rows(STEEL.export("abaqus-table")))
+    assert "MONOTONIC" in deck and "*CYCLIC" not in deck
