@@ -104,6 +104,9 @@ class Result(Shown):
         error = (
             "" if self.error_percent is None else f"; hardening error {self.error_percent:.2f} %"
         )
+        flow = self._data.parameters.flow
+        if flow and flow.error_percent is not None:
+            error += f"; flow curve's error {flow.error_percent:.2f} %"
         return self.parameters._title() + error
 
     def _alerts(self) -> list[str]:

@@ -105,7 +105,7 @@ def _marked(parameters: ParameterFile) -> dict[str, object]:
     }
     hardening["expected_error_percent"] = FROM_CERTIFICATE.error
     del hardening["error_percent"]
-    data["flow_curve"]["measured_to"] = 0.0
+    data["flow_curve"] |= {"measured_to": 0.0, "error_percent": None}
     cautions = [
         FROM_CERTIFICATE.caution,
         *(c for c in parameters.warning_details if c.code in _KEPT),

@@ -31,15 +31,15 @@ def check_coupon(coupon: Coupon) -> list[Note]:
         cleaned, shape = coupon.cleaned, coupon.shape
         if isinstance(shape, Smooth):
             return check_smooth(cleaned, coupon.modulus)
+        if shape.is_parallel:
+            notes = check_smooth(coupon.nominal, coupon.modulus)
+            return notes + _check_stated_sizes(coupon, shape) + _check_neck(coupon)
         from calibrate.solver.simulation import Simulation  # which `inspect` is spared
 
         _check_size(cleaned, shape.area, shape.gauge_length)
         elastic = Law(coupon.modulus, 0.3, sigma0=300.0, Q=0.0, b=0.0)
         expected = Simulation(mesh_of(shape), [elastic]).stiffness
-        notes = _check_stiffness(cleaned, expected, "stiffness", "N/mm", "its simulation gives")
-        if shape.is_parallel:
-            notes += _check_stated_sizes(coupon, shape) + _check_neck(coupon)
-        return notes
+        return _check_stiffness(cleaned, expected, "stiffness", "N/mm", "its simulation gives")
 
 
 def _check_neck(coupon: Coupon) -> list[Note]:

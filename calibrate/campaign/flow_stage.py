@@ -86,6 +86,9 @@ def run_flow(campaign: LoadedCampaign, work: Work) -> Flow | None:
     ends = dict(zip((c.name for c in necks), work.map(end, necks, stage), strict=True))
     if reached := [ends[n.name].peeq for n in necked if n.followed or n.reduction]:
         section = section.model_copy(update={"fitted_to": round(max(reached), 3)})
+    if errors := [coupon.target().error_percent(ends[coupon.name].force) for coupon in necks]:
+        error = float(np.sqrt(np.mean(np.square(errors))))
+        section = section.model_copy(update={"error_percent": error})
     flow = Flow(section, modulus_of(pulls) is not None, ends)
     for coupon, neck in necks.items():
         with speaking(coupon.voice):

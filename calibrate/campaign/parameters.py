@@ -135,6 +135,7 @@ class FlowCurve(BaseModel):
     poisson: Poisson = 0.3
     measured_to: NotNegative = 0.0  # plastic strain
     fitted_to: Positive | None = None  # through the neck. Past both it is extrapolated.
+    error_percent: NotNegative | None = None  # of the necks' simulations
     plastic_strain: list[NotNegative] = Field(min_length=2, max_length=MAX_ROWS)
     stress: list[Positive]
 
