@@ -82,7 +82,7 @@ def trial(design, seed, work):
     lab = Lab(seed, work)
     cracks = {test: [lab.crack(test) for _ in range(count)] for test, count in design.items()}
     fit = lab.fit(cracks)
-    test, amplitude, coupons = best_test(fit, {}, LAW, cyclic=False)
+    test, amplitude, coupons = best_test(fit, {}, LAW, cyclic=False, cache=work.cache)
     advised = test.shape, (amplitude, -amplitude) if amplitude else None
     scores = [lab.score(fit)]
     for count in (1, coupons):

@@ -132,7 +132,7 @@ def run_fracture(
     advice: list[Advice] = []
     cyclic = not parameters.cycles_measured
     with work.meanwhile(
-        lambda f: advice.append(best_test(f, table.fixed, steel.base, cyclic)), [fit]
+        lambda f: advice.append(best_test(f, table.fixed, steel.base, cyclic, work.cache)), [fit]
     ):
         groups = work.map(group, range(len(cases)), "Fracture: predicting the cracks")
     cautions += prediction_cautions(groups)

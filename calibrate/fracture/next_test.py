@@ -10,6 +10,7 @@ its amplitude.
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -23,18 +24,19 @@ from calibrate.fracture.intervals import Doubt, precision
 from calibrate.fracture.models import Model, Values
 from calibrate.fracture.policy import SPARE_CRACKS
 from calibrate.plasticity.law import Law
+from calibrate.runtime.cache import Arrays, Cache
+from calibrate.solver.history import History
 from calibrate.solver.simulation import Simulation
 from calibrate.specimens.replicates import same_specimen
-from calibrate.specimens.shape import COARSE, Meshed, mesh_of
+from calibrate.specimens.shape import ROUGH, Meshed, mesh_of
 from calibrate.specimens.shapes import GroovedPlate, NotchedRound
 
 _LIVES = (10, 20, 30)  # cycles, as in Terashima's tests
 _SAME_LIFE = 1.25
-_CLOSE = 0.05  # of ln D: a twentieth of the life, or less
 _AS_GOOD = 0.03  # of the ranges
 _ELASTIC = 20.0  # mm of the bars that stretch elastically
-_TRIES = 8
-_LARGEST = 1.5  # mm: an amplitude that is most of a pull's way to the crack
+_AMPLITUDES = np.geomspace(0.01, 1.5, 16)  # mm. The last is most of a pull's way to the crack.
+_USUAL_SLOPE = 1.3  # of ln D over ln amplitude
 
 
 class Usual(NamedTuple):
@@ -64,7 +66,7 @@ class Advice(NamedTuple):
     coupons: int
 
 
-def best_test(fit: FractureFit, fixed: Values, law: Law, cyclic: bool) -> Advice:
+def best_test(fit: FractureFit, fixed: Values, law: Law, cyclic: bool, cache: Cache) -> Advice:
     """With `cyclic`, the hardening needs cycles too, so a pull will not do."""
     model, values = fit.evidence.likelihood.model, fit.values
     held = [name for name in model.constants if name not in fit.free and name not in fixed]
@@ -95,8 +97,13 @@ def best_test(fit: FractureFit, fixed: Values, law: Law, cyclic: bool) -> Advice
         close = (i for i in widths if USUAL[i].cycles and widths[i] < widths[best] + _AS_GOOD)
         best = min(close, key=lambda i: (USUAL[i].cycles, widths[i]))
     test = USUAL[best]
+
+    def simulated(amplitude: float) -> float:
+        history, mesh = _history(test, law, amplitude, cache), mesh_of(test.shape, ROUGH)
+        return math.log(SpecimenDamage.of(model, history, mesh, 0.0).peak(values)[-1] + 1e-9)
+
     guess = test.stretch * strains[best] / 2 + _ELASTIC * law.sigma0 / law.E
-    amplitude = _amplitude(model, values, law, test, guess) if test.cycles else None
+    amplitude = _amplitude(simulated, guess) if test.cycles else None
     return Advice(test, amplitude, _coupons(fit, held, test))
 
 
@@ -140,23 +147,33 @@ def _cracks_of(fit: FractureFit, test: Usual) -> int:
     return count
 
 
-def _amplitude(model: Model, values: Values, law: Law, test: Usual, guess: float) -> float | None:
-    """By the secant method in logarithms, kept between the amplitudes that were too small and large."""
-    mesh, low, high = mesh_of(test.shape, COARSE), math.log(0.01), math.log(_LARGEST)
-    log, slope, last = min(max(math.log(guess), low), high), 1.3, None
-    for _ in range(_TRIES):
+def _history(test: Usual, law: Law, amplitude: float, cache: Cache) -> History:
+    """Up to the test's last pull. The notch changes shape in each cycle, so none can be skipped."""
+
+    def solve() -> Arrays:
+        simulation = Simulation(mesh_of(test.shape, ROUGH), [law])
+        return vars(simulation.follow(protocol(amplitude, test.cycles)[:-1]))
+
+    return History(**cache.remember(("next test", test, law, amplitude), solve))
+
+
+def _amplitude(log_damage: Callable[[float], float], guess: float) -> float | None:
+    """Interpolated, in logarithms, between two neighbours of a fixed series of amplitudes.
+
+    Other fracture constants then mostly ask for the same simulations, which are cached.
+    """
+    series, excess = np.log(_AMPLITUDES), {}
+    low, high, aim = -1, len(series), math.log(guess)
+    while high - low > 1:
+        at = min(max(int(np.abs(series - aim).argmin()), low + 1), high - 1)
         try:
-            targets = protocol(math.exp(log), test.cycles)[:-1]
-            history = Simulation(mesh, [law]).follow(targets)
+            excess[at] = log_damage(float(_AMPLITUDES[at]))
         except SolverError:
-            high, log, last = log, (low + log) / 2, None
+            high, aim = at, series[(low + at) // 2]
             continue
-        excess = math.log(SpecimenDamage.of(model, history, mesh, 0.0).peak(values)[-1] + 1e-9)
-        if last and log != last[0]:
-            slope = min(max((excess - last[1]) / (log - last[0]), 0.5), 5.0)
-        last, low, high = (log, excess), *((log, high) if excess < 0 else (low, log))
-        log -= excess / slope
-        if abs(excess) < _CLOSE:
-            return float(f"{math.exp(log):.3g}")
-        log = log if low < log < high else (low + high) / 2
-    return None
+        low, high = (at, high) if excess[at] < 0 else (low, at)
+        aim = series[at] - excess[at] / _USUAL_SLOPE
+    if low not in excess or high not in excess:
+        return None
+    log = np.interp(0.0, [excess[low], excess[high]], series[[low, high]])
+    return float(f"{math.exp(log):.3g}")

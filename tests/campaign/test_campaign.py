@@ -16,7 +16,8 @@ from calibrate.solver.simulation import Simulation
 
 @pytest.fixture
 def solves(monkeypatch):
-    """For each step that the solver takes, the number of cells."""
+    """For each step that the solver takes, the number of cells. The next test is not simulated."""
+    monkeypatch.setattr("calibrate.fracture.next_test._amplitude", lambda *_: None)
     count, original = [], Simulation._advance
 
     def advance(simulation, *arguments):
