@@ -10,6 +10,8 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from calibrate.api.display import PathLike, ProgressChoice, Shown, frame_of, progress_for
 from calibrate.api.inspection import coupon_settings, curve_frame
 from calibrate.api.parameters import ParameterSource, load_parameters
@@ -314,22 +316,22 @@ def load(
     test: int | None = None,
     dimensions: Mapping[str, float] | None = None,
     clean: Mapping[str, Any] | None = None,
-    reduction_of_area: float | None = None,
+    reduction_of_area: float | Sequence[float] | None = None,
 ) -> Campaign:
     """Read a campaign file, a dict of the same form, or the files of smooth coupons.
 
     With `within`, no path in the campaign may lead out of that folder, and a dict's paths start there.
     The other arguments are a coupon's keys in a campaign file, and hold for each smooth coupon's
-    file. Without `test`, each test in a file is a coupon.
+    file. Without `test`, each test in a file is a coupon. `reduction_of_area` may list one for each.
     """
     folder = None if within is None else Path(within)
     settings = coupon_settings(columns, sheet, test, dimensions, clean)
-    if reduction_of_area is not None:
-        settings["reduction_of_area"] = reduction_of_area
-    if settings and any(
+    reductions = [] if reduction_of_area is None else np.ravel(reduction_of_area).tolist()
+    if (settings or reductions) and any(
         isinstance(s, Mapping) or Path(s).suffix.lower() == ".toml" for s in sources
     ):
-        raise InputError(f"a campaign gives {min(settings)} for each coupon. Put it there.")
+        key = min(settings, default="reduction_of_area")
+        raise InputError(f"a campaign gives {key} for each coupon. Put it there.")
     if len(sources) == 1 and isinstance(sources[0], Mapping):
         return Campaign(load_tables(dict(sources[0]), folder or Path(), folder))
     paths = [Path(source) for source in sources if not isinstance(source, Mapping)]
@@ -337,7 +339,9 @@ def load(
     if not paths or len(paths) < len(sources) or (campaigns and len(paths) > 1):
         raise InputError("give one campaign file, or the files of one or more smooth coupons.")
     return Campaign(
-        load_campaign(paths[0], folder) if campaigns else load_smooth_files(paths, settings, folder)
+        load_campaign(paths[0], folder)
+        if campaigns
+        else load_smooth_files(paths, settings, folder, reductions)
     )
 
 

@@ -16,6 +16,7 @@ from calibrate.campaign.schema import CampaignFile, Specimen
 from calibrate.coupons.record import read_record
 from calibrate.errors import InputError
 from calibrate.hardening import prior
+from calibrate.hardening.measured_flow import uniform_strain
 from calibrate.plasticity.law import STEEL_MODULUS
 from calibrate.runtime import pandas as pd
 from calibrate.runtime.arrays import FloatArray
@@ -27,6 +28,7 @@ FROM_CERTIFICATE = Estimate("a mill certificate alone, which is rougher than a t
 
 _STRESSES = (100.0, 3000.0)  # MPa
 _MODEL_ERROR = 0.5  # of ln D, as the SM490A bars show it when their plate is estimated
+_LEAST_REDUCTION = 40.0  # %. Elongations are below it, and such steels' reductions above.
 _KEPT = ("held",)  # the others speak of a test that was never done
 
 
@@ -37,7 +39,7 @@ def usual_curve(yield_stress: float, strength: float) -> tuple[FloatArray, Float
     to 0.03. Between them f = fy + (fu - fy) (0.4 x + 2 x / (1 + 400 x^5)^0.2), with x from 0 to 1.
     """
     ratio = yield_stress / strength
-    end, plateau = max(0.6 * (1 - ratio), 0.06), min(max(0.1 * ratio - 0.055, 0.015), 0.03)
+    end, plateau = uniform_strain(ratio), min(max(0.1 * ratio - 0.055, 0.015), 0.03)
     x = np.linspace(0, 1, 81)
     rise = 0.4 * x + 2 * x / (1 + 400 * x**5) ** 0.2
     elastic, level = np.linspace(0, yield_stress, 30), np.ones(20)
@@ -72,7 +74,7 @@ def estimate(
         )
     result = run(campaign, 0, work)
     certificate = {"yield_stress": yield_stress, "tensile_strength": strength}
-    data = _marked(result.parameters) | {
+    data = _marked(result.parameters, reduction) | {
         "certificate": certificate | {"reduction_of_area": reduction}
     }
     gain = "That measures the flow curve and C, and improves the estimate of the cycles."
@@ -95,7 +97,7 @@ def _campaign(
     return LoadedCampaign(None, tables, file, [loaded], None, {}, {})
 
 
-def _marked(parameters: ParameterFile) -> dict[str, object]:
+def _marked(parameters: ParameterFile, reduction: float | None) -> dict[str, object]:
     """Nothing in it was fitted to a test."""
     data = parameters.model_dump(exclude_none=True)
     hardening = data["hardening"]
@@ -118,6 +120,11 @@ def _marked(parameters: ParameterFile) -> dict[str, object]:
             "one steel where it was checked, notched bars cracked at 68 to 82 % of the predicted "
             "elongation. Design with the high end of its interval."
         )
+        if reduction and reduction < _LEAST_REDUCTION:
+            text = (
+                f"A reduction of area of {reduction:g} % is low for a structural steel. If that is the "
+                f"elongation, A, leave it out: the reduction is Z. {text}"
+            )
         cautions.append(caution("estimated-fracture", text))
     else:
         text = "There is no fracture constant. The certificate's reduction of area would give one."

@@ -8,6 +8,7 @@ from calibrate.campaign.coupon import Coupon
 from calibrate.coupons.cleaned import Cleaned
 from calibrate.coupons.dimensions import section_area
 from calibrate.coupons.elastic import IMPOSSIBLE, ODD
+from calibrate.coupons.pairing import own_size
 from calibrate.coupons.record import ROLES, Channel
 from calibrate.errors import InputError
 from calibrate.plasticity.law import Law
@@ -61,8 +62,9 @@ def _check_stated_sizes(coupon: Coupon, shape: Meshed) -> list[Note]:
     record, length = coupon.record, coupon.extensometer or shape.gauge_length
     assert record is not None
     gauge = None if record.has_only_crosshead else record.dimensions.get("gauge_length")
+    area = section_area(record.dimensions) or record.area or own_size(record, "force", "stress")
     sizes = [
-        ("section", section_area(record.dimensions) or record.area, shape.area, "mm2"),
+        ("section", area, shape.area, "mm2"),
         ("gauge length", gauge or coupon.nominal.logged.gauge_length, length, "mm"),
     ]
     return [
@@ -92,7 +94,7 @@ def _check_size(cleaned: Cleaned, area: float, longest: float) -> None:
         raise InputError(
             f"the largest {load} is {curve.peak:.4g}{curve.units[1]}{over}, and steel gives "
             f"{_STRESSES[0]:.0f} to {_STRESSES[1]:.0f} MPa. Check the unit of the {load} and the "
-            f"dimensions.{_unit_advice(channels[1], low, high)}"
+            f"dimensions, which are in mm.{_unit_advice(channels[1], low, high)}"
         )
     check_reach(curve.deformation, deformation, curve.units[0], longest)
 
@@ -102,7 +104,8 @@ def check_reach(deformation: FloatArray, name: str, unit: str, longest: float) -
     if reach > longest:
         limit = f"the gauge length of {longest:g} mm" if unit else "any steel's"
         raise InputError(
-            f"the {name} reaches {reach:.4g}{unit}, more than {limit}. Check the unit of the {name}."
+            f"the {name} reaches {reach:.4g}{unit}, more than {limit}. Check the unit of the {name}, "
+            "and that the gauge length is in mm."
         )
 
 
@@ -115,7 +118,7 @@ def _check_stiffness(
         return []
     text = (
         f"elastic {what} is {line.slope:,.0f} {unit}, and {source} {expected:,.0f} {unit}. Check the "
-        f"unit of the {names[0]} and of the {names[1]}, and the gauge length."
+        f"unit of the {names[0]} and of the {names[1]}, and the gauge length and the section, in mm."
     )
     if other := _unit_advice(cleaned.logged.channels[0], ratio / ODD, ratio * ODD):
         text += other

@@ -24,7 +24,7 @@ from calibrate.specimens.tensile import Tensile
 
 # Misfits of a neck in %. Sound tests leave a few tenths. Past the second, the strain in it is unknown.
 _POOR_NECK, _USELESS_NECK = 1.2, 3.0
-_LEAST_HARDENING = 1.03  # the gain of flow stress through a neck, where steels have 1.1 or more
+_LEAST_HARDENING = 1.08  # the gain of flow stress through a neck, where steels have 1.1 or more
 
 
 @dataclass
@@ -70,8 +70,29 @@ def run_flow(campaign: LoadedCampaign, work: Work) -> Flow | None:
         if c.pull and isinstance(c.shape, Tensile)
     }
     necked = [neck for neck in necks.values() if neck.pull.necked]
+    section, ends = _through_necks(measured, necked, necks, work)
+    sound = [neck for neck in necked if ends[neck.name].misfit <= _USELESS_NECK]
+    if len(sound) < len(necked):  # the others have bent the curve to no purpose
+        section, ends = _through_necks(measured, sound, necks, work)
+    if reached := [ends[n.name].peeq for n in sound if n.followed or n.reduction]:
+        section = section.model_copy(update={"fitted_to": round(max(reached), 3)})
+    if errors := [coupon.target().error_percent(ends[coupon.name].force) for coupon in necks]:
+        error = float(np.sqrt(np.mean(np.square(errors))))
+        section = section.model_copy(update={"error_percent": error})
+    flow = Flow(section, modulus_of(pulls) is not None, ends)
+    for coupon, neck in necks.items():
+        with speaking(coupon.voice):
+            flow.cautions += _neck_cautions(coupon, neck, flow)
+    flow.cautions += _curve_cautions(section, measured)
+    return flow
+
+
+def _through_necks(
+    measured: MeasuredFlow, fitted: list[Neck], necks: dict[Coupon, Neck], work: Work
+) -> tuple[FlowCurve, dict[str, NeckEnd]]:
+    """The curve that follows the `fitted` necks, and the end of every neck with it."""
     coefficients = work.cache.remember(
-        ("extension", measured, necked), lambda: {"found": fit_extension(measured, necked, work)}
+        ("extension", measured, fitted), lambda: {"found": fit_extension(measured, fitted, work)}
     )["found"]
     section = _section(extension.extended(measured, coefficients), measured)
     law = section.to_law()
@@ -83,18 +104,7 @@ def run_flow(campaign: LoadedCampaign, work: Work) -> Flow | None:
         return NeckEnd(**{k: v if v.ndim else float(v) for k, v in found.items()})  # type: ignore[arg-type]
 
     stage = "Flow curve: simulating the necks" if necks else None
-    ends = dict(zip((c.name for c in necks), work.map(end, necks, stage), strict=True))
-    if reached := [ends[n.name].peeq for n in necked if n.followed or n.reduction]:
-        section = section.model_copy(update={"fitted_to": round(max(reached), 3)})
-    if errors := [coupon.target().error_percent(ends[coupon.name].force) for coupon in necks]:
-        error = float(np.sqrt(np.mean(np.square(errors))))
-        section = section.model_copy(update={"error_percent": error})
-    flow = Flow(section, modulus_of(pulls) is not None, ends)
-    for coupon, neck in necks.items():
-        with speaking(coupon.voice):
-            flow.cautions += _neck_cautions(coupon, neck, flow)
-    flow.cautions += _curve_cautions(section, measured)
-    return flow
+    return section, dict(zip((c.name for c in necks), work.map(end, necks, stage), strict=True))
 
 
 def _section(law: Law, measured: MeasuredFlow) -> FlowCurve:
@@ -128,7 +138,9 @@ def _neck_cautions(coupon: Coupon, neck: Neck, flow: Flow) -> list[Caution]:
     )
     abrupt = neck.followed and neck.pull.necked and last < _LEAST_HARDENING * first
     if end.misfit > _POOR_NECK or abrupt:
-        fault = "needs a steel that stops hardening" if abrupt else f"is {end.misfit:.1f} % off"
+        fault = (
+            "needs a steel that all but stops hardening" if abrupt else f"is {end.misfit:.1f} % off"
+        )
         fault += "" if flow.tells_of_crack(coupon) else ", and fails so far that it gives no C"
         text = (
             f"The simulation of its neck {fault}. Check its sizes and its plot, and that all tests are "
@@ -143,7 +155,9 @@ def _curve_cautions(section: FlowCurve, measured: MeasuredFlow) -> list[Caution]
         return []
     text = f"The flow curve is measured only up to a plastic strain of {section.measured_to:.2g}."
     if measured.measured_to < 0.99 * measured.peeq[-1]:
-        text += " From there it is drawn to the measured Rm, at a strain that is a guess."
+        text += (
+            " From there it is drawn to the measured Rm, at a guessed strain, so may be 10 % off."
+        )
     if not section.fitted_to:
         text += " Its extension is a power law, which may be 15 % off at a strain of 1."
     return [caution("flow-extrapolated", text)]

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import cycle
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
@@ -109,9 +110,15 @@ def load_campaign(path: Path, within: Path | None = None) -> LoadedCampaign:
 
 
 def load_smooth_files(
-    paths: Sequence[Path], settings: Mapping[str, Any], within: Path | None = None
+    paths: Sequence[Path],
+    settings: Mapping[str, Any],
+    within: Path | None = None,
+    reductions: Sequence[float] = (),
 ) -> LoadedCampaign:
-    """A campaign with no campaign file: a smooth coupon with these `settings` for each test."""
+    """A campaign with no campaign file: a smooth coupon with these `settings` for each test.
+
+    `reductions` of area are one for each test, or one for all.
+    """
     stems, folder = [path.stem.casefold() for path in paths], within or Path()
     reader, coupons = Reader(keep=len(paths)), []
     for i, (path, stem) in enumerate(zip(paths, stems, strict=True), 1):
@@ -122,6 +129,13 @@ def load_smooth_files(
         for test in range(1, count + 1) if count > 1 else [entry.test]:
             own = {"file": str(path), "name": default_name(name, test), **settings}
             coupons.append(own | ({"test": test} if test else {}))
+    if len(reductions) not in (0, 1, len(coupons)):
+        raise InputError(
+            f"{len(reductions)} reductions of area are given for {len(coupons)} test"
+            f"{'s' * (len(coupons) > 1)}. Give one for each, in their order, or one for all."
+        )
+    for coupon, reduction in zip(coupons, cycle(reductions)):
+        coupon["reduction_of_area"] = reduction
     return load_tables({"coupons": coupons}, folder, within, reader=reader)
 
 

@@ -81,8 +81,10 @@ def _tensile_test(coupon: Coupon) -> Test | None:
         crack, outcome = _stated_crack(coupon, curve.targets, notes), "crack"
         used = curve[: _row_of(curve, crack) + 1] if crack else curve
     else:
-        used = curve[: end_of_neck(curve) + 1] if pull.necked and not pull.later.size else curve
-        outcome = _end_of_pull(coupon, len(curve) - len(used) > 1, notes)
+        followed = pull.necked and not pull.later.size
+        used = curve[: end_of_neck(curve.deformation, curve.load) + 1] if followed else curve
+        left_out = len(curve) - len(used) + coupon.nominal.later_load.size - pull.later.size
+        outcome = _end_of_pull(coupon, left_out > 1, notes)
         crack = Crack(1, float(used.deformation[-1])) if outcome.startswith("crack") else None
     used = _thinned(coupon, used, notes)
     return Test((float(used.deformation[-1]),), crack, outcome, notes, coupon.cleaned, used)

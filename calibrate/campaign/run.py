@@ -18,7 +18,7 @@ from calibrate.campaign.parameters import ParameterFile
 from calibrate.campaign.result import CouponResult, ResultData
 from calibrate.campaign.simulate import simulate_path
 from calibrate.campaign.strengths import odd_strengths
-from calibrate.campaign.summaries import coupon_result, rounded
+from calibrate.campaign.summaries import add_neck, coupon_result, rounded
 from calibrate.errors import InputError
 from calibrate.fracture.case import Steel
 from calibrate.runtime.arrays import FloatArray
@@ -89,9 +89,9 @@ def _run(
     hardening, cautions = material.parameters.hardening, list(material.cautions)
     inherited = given.cautions("hardening") if given else []
     edge, steel, simulated = campaign.edge, steel_of(material.parameters), material.simulated
-    for name, end in material.flow.ends.items() if material.flow else ():
-        results[name].predicted_reduction_of_area = end.reduction
-        results[name].neck = list(map(tuple, end.outline.round(4).tolist()))
+    for coupon in campaign.fitted:
+        if material.flow and coupon.name in material.flow.ends:
+            add_neck(results[coupon.name], coupon, material.flow.ends[coupon.name])
 
     curves = [coupon for coupon in campaign.fitted if coupon.record]
     others = [coupon for coupon in curves if coupon.name not in simulated]

@@ -9,7 +9,9 @@ from calibrate.hardening import guides, prior
 from calibrate.hardening.misfit import Target
 from calibrate.hardening.space import Settings, yields_both_ways
 
-_UNSEEN_REACH = 0.6  # the plastic strain to which estimated constants follow an unfitted extension
+_UNSEEN_REACH = (
+    0.6  # the plastic strain to which constants follow an extension that no neck bore out
+)
 
 
 @dataclass
@@ -30,6 +32,8 @@ def steering_of(campaign: LoadedCampaign, flow: Flow | None) -> Steering:
     if flow and coupons and open_ended and campaign.file.hardening.prior and not cycled:
         found.no_prior = prior.why_unknown(flow.law, campaign.file.material.name)
         found.estimated = found.no_prior is None
+        if found.no_prior and not any(c.pull and c.pull.peaked for c in coupons):
+            found.no_prior += ", as far as a test that stops before its peak can show"
 
     for coupon in coupons:
         pull, weight = coupon.pull, coupon.entry.weight
@@ -38,7 +42,10 @@ def steering_of(campaign: LoadedCampaign, flow: Flow | None) -> Steering:
             found.guides.append(guides.yield_guide(coupon.name, proof, modulus, weight))
         followed = bool(flow and coupon.name in flow.ends)
         if pull and flow and (found.estimated or followed or _ends_at_peak(coupon, cycled)):
-            start, unseen = flow.section.measured_to, _UNSEEN_REACH if found.estimated else 0.0
+            start, unseen = (
+                flow.section.measured_to,
+                _UNSEEN_REACH if found.estimated or pull.later.size else 0.0,
+            )
             end = max(flow.section.fitted_to or unseen, 2 * start)
             found.guides.append(guides.flow_guide(coupon.name, flow.law, start, end, weight))
     if flow and found.estimated:

@@ -1,6 +1,7 @@
 """From the objects of a run to the plain data of its result."""
 
 from dataclasses import asdict
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,6 +16,9 @@ from calibrate.runtime.arrays import FloatArray
 from calibrate.runtime.notes import Note
 from calibrate.solver.mesh import Mesh
 from calibrate.solver.sites import tiles
+
+if TYPE_CHECKING:
+    from calibrate.hardening.neck_end import NeckEnd
 
 TENSILE_VALUES = ("proof_stress", "tensile_strength", "uniform_elongation", "elongation")
 
@@ -78,6 +82,15 @@ def coupon_result(coupon: Coupon, checks: list[Note]) -> CouponResult:
         result.observed_excursion, result.observed_displacement = test.crack
         result.observed_load = None if test.curve is None else float(test.curve.load[-1])
     return result
+
+
+def add_neck(result: CouponResult, coupon: Coupon, end: "NeckEnd") -> None:
+    result.predicted_reduction_of_area = end.reduction
+    result.neck = list(map(tuple, end.outline.round(4).tolist()))
+    if result.observed_excursion and coupon.pull and coupon.pull.later.size:
+        at = end.strain * result.dimensions["gauge_length"]
+        result.observed_displacement, result.observed_load = at, None
+        result.notes.append(f"No gauge saw the break, so its {at:.3g} mm is the simulation's.")
 
 
 def moment(loading: Loading, travel: float | None) -> Moment | None:

@@ -23,6 +23,10 @@ OptionalOut = Annotated[Path | None, Option(help="A folder for the tables, as CS
 Seed = Annotated[int, Option(help="The seed of the swarm.", min=0)]
 Jobs = Annotated[int | None, Option(help="Cores to use. By default, all.", min=1)]
 Reduction = Annotated[float | None, Option(help="Of a broken tensile coupon, in %.")]
+Reductions = Annotated[
+    list[float] | None,
+    Option(help="Of the broken tensile coupons, in %. Once for all, or once for each in turn."),
+]
 Constants = Annotated[str, Option(help="A parameters.json, or a published set such as SN490B.")]
 
 
@@ -71,7 +75,7 @@ def run(
     backstresses: Annotated[int | None, Option(help="How many, from 0 to 8.")] = None,
     model: Annotated[str | None, Option(help="swdm, swdfm, vgm, cvgm or ge.")] = None,
     hardening: Annotated[str | None, Option(help="Take the hardening constants from here.")] = None,
-    reduction_of_area: Reduction = None,
+    reduction_of_area: Reductions = None,
     prior: Annotated[
         bool | None,
         Option("--prior/--no-prior", help="Estimate cycles from tension, if no coupon has any."),

@@ -48,11 +48,18 @@ def elastic_line(curve: Curve) -> ElasticLine:
         clear = abs(compliance) > max(5 * error, 1e-9 * np.ptp(x) / curve.peak)
         yielded = start - secant.first_row < _FEW and abs(compliance * secant.slope) > ODD
         # A later window must be clearly steeper, or noise would always pick the steepest.
-        steeper = best is None or abs(compliance) + 2 * error < 0.9 / abs(best.slope)
+        margin = 0.98 if best and high < _WINDOWS[0][1] and _yields_early(curve, best) else 0.9
+        steeper = best is None or abs(compliance) + 2 * error < margin / abs(best.slope)
         if clear and steeper and not yielded:
             share = float(error / abs(compliance))
             best = ElasticLine(float(1 / compliance), float(offset), start, False, share)
     return best or secant
+
+
+def _yields_early(curve: Curve, line: ElasticLine) -> bool:
+    """Well off the line by half its peak, as stainless steel is. The usual window then holds a bend."""
+    row = int(np.argmax(np.abs(curve.load) > 0.5 * curve.peak))
+    return bool((curve.deformation[row] - line.offset) * line.slope / curve.load[row] > ODD)
 
 
 def _secant(curve: Curve) -> ElasticLine:

@@ -10,6 +10,10 @@ UNDER_LOAD = 0.25  # of the peak: below this a coupon counts as unloaded, or bro
 UNLOADING = 0.3  # of the elastic deformation: a falling load that gives back more is an unloading
 BROKEN_BY = 0.4  # of the peak: a neck breaks above this, and an unloading goes on below it
 _TEARING = 0.35  # of the stretch for 2 % of load, against the 2 % before. A neck keeps over 0.6.
+_STAYS = 7  # % of the load, over which a crack keeps steep
+_CALM = 3e-4  # of the peak: noise that no longer moves a neck
+_SPREAD = 2.25  # a running parabola's variance, over that of a mean of as many rows
+_WIDEST = 1025  # rows of a window, whose cost grows with it
 _SUDDEN = 2  # rows; no machine unloads in so few, if it took ten times as many to load
 _FLOWN = 5  # times the steps before it: a last step that is the gap between the halves
 _SPRUNG = 5  # times the elastic deformation: a gauge that gives back more has been thrown off
@@ -92,21 +96,49 @@ def top_of_pull(plastic: FloatArray, load: FloatArray) -> int:
 
 def before_drop(load: FloatArray) -> int:
     """The last row of a falling load before it goes at once, as at a break."""
-    steps = -np.diff(load) / load[0]
+    steps, least = -np.diff(load) / load[0], 0.05 + 6 * noise(load) / load[0]
     usual = np.maximum.accumulate(np.append(0, steps[:-1]))[: steps.size]
-    gone = (steps > np.maximum(3 * usual, 0.05)) | (load[1:] < UNDER_LOAD * load[0])
+    gone = (steps > np.maximum(3 * usual, least)) | (load[1:] < UNDER_LOAD * load[0])
     return int(gone.argmax()) if gone.any() else load.size - 1
 
 
-def end_of_neck(pull: Curve) -> int:
+def calmed(deformation: FloatArray, load: FloatArray) -> FloatArray:
+    """A pull's load with the noise averaged out of its peak and its neck, by running parabolas.
+
+    A neck is measured by its fall from the peak, and the highest of many noisy rows is too high. Each
+    row takes the widest window that agrees with the narrower ones, so that a tear stays sharp.
+    """
+    top = top_of_pull(deformation, load)
+    high = (load > 0.9 * load[top]) & (deformation >= 0.3 * deformation[top])
+    end = top + before_drop(load[top:]) + 1
+    rows = slice(int(high.argmax()), end)
+    size = noise(load[rows])
+    widest = min(_SPREAD * (size / (_CALM * load[top])) ** 2, (end - rows.start) / 6, _WIDEST)
+    if widest < 5:
+        return load
+    from scipy.signal import savgol_filter  # slow to load, and seldom needed
+
+    calm, smooth, error, window = load.copy(), np.ones(end - rows.start, dtype=bool), size, 5
+    while window <= widest:
+        wider = savgol_filter(load[rows], window, 2)
+        smooth &= np.abs(wider - calm[rows]) < 5 * error
+        calm[rows][smooth] = wider[smooth]
+        error, window = size * np.sqrt(_SPREAD / window), 2 * window - 1
+    return calm
+
+
+def end_of_neck(deformation: FloatArray, load: FloatArray) -> int:
     """The last row of a tensile test before it tears: a neck steepens gradually, and a crack at once."""
-    top = top_of_pull(pull.deformation, pull.load)
-    end = top + before_drop(pull.load[top:])
-    x, y = pull.deformation[top : end + 1], pull.load[top : end + 1] / pull.load[top]
+    load = calmed(deformation, load)
+    top = top_of_pull(deformation, load)
+    end = top + before_drop(load[top:])
+    x, y = deformation[top : end + 1], load[top : end + 1] / load[top]
     falling, levels = np.maximum.accumulate(y[::-1]), np.arange(0.99, max(y[-1], BROKEN_BY), -0.01)
     along = np.interp(levels, falling, x[::-1])
     steps = along[2:] - along[:-2]
-    kinks = np.flatnonzero(steps[2:] < _TEARING * steps[:-2])
+    # A crack stays steep. After a serration, or a change of speed, the neck goes on as before.
+    later = np.array([np.median(steps[k : k + _STAYS]) for k in range(2, steps.size)])
+    kinks = np.flatnonzero(np.maximum(steps[2:], later) < _TEARING * steps[:-2])
     if not kinks.size:
         return top + int(np.flatnonzero(y >= max(y[-1], BROKEN_BY))[-1])
     kink = kinks[0] + int(np.argmin((steps[2:] / (steps[:-2] + 1e-300))[kinks[0] :][:3]))

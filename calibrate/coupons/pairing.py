@@ -86,8 +86,8 @@ def stress_curve(
     return replace(
         logged,
         notes=notes + logged.notes + _source_notes(strain, "strain"),
-        gauge_length=_ratio(record, "displacement", "strain") or gauge_length,
-        area=_ratio(record, "force", "stress") or area,
+        gauge_length=own_size(record, "displacement", "strain") or gauge_length,
+        area=own_size(record, "force", "stress") or area,
         plastic=plastic,
     )
 
@@ -138,7 +138,7 @@ def _matching_roles(channels: Mapping[str, Channel], prefer_true: bool) -> tuple
     return next(each for each in pairs if channels.keys() >= set(each))
 
 
-def _ratio(record: Record, over: str, under: str) -> float | None:
+def own_size(record: Record, over: str, under: str) -> float | None:
     """The size that the file made one channel from another with, if it did."""
     if not record.channels.keys() >= {over, under}:
         return None
@@ -183,7 +183,7 @@ def _is_strain(record: Record, channel: Channel) -> bool:
     if strain is None or np.isfinite(channel.values).sum() > np.isfinite(strain.values).sum():
         return False
     return channel is record.channels.get("displacement") and bool(
-        _ratio(record, "displacement", "strain")
+        own_size(record, "displacement", "strain")
     )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from calibrate.coupons.cleaned import Cleaned
 from calibrate.coupons.curve import MIN_ROWS, Curve
-from calibrate.coupons.ending import before_drop, top_of_pull
+from calibrate.coupons.ending import before_drop, calmed, end_of_neck, top_of_pull
 from calibrate.coupons.properties import PROOF_STRAIN, WIDEST_GAP, tensile_properties
 from calibrate.coupons.thinning import thin
 from calibrate.runtime.arrays import FloatArray
@@ -90,11 +90,13 @@ def pull_of(cleaned: Cleaned, modulus: float, last_line: int | None = None) -> P
     if later.size:
         top = int(later.argmax())
         later = later[: top + before_drop(later[top:]) + 1]
+        moments = np.arange(later.size, dtype=float)
+        later = calmed(moments, later)[: end_of_neck(moments, later) + 1]
     slope = modulus if line.rough else line.slope
     properties = tensile_properties(cleaned, modulus)
     pull = Pull(
         curve.deformation - line.offset,
-        curve.load,
+        calmed(curve.deformation, curve.load),
         slope,
         line.offset,
         later,

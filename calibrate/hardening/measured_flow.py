@@ -21,7 +21,7 @@ MOST_ROWS = 55
 _LEAST_STRAIN, _LEAST_GAIN = 0.03, 1.02  # of a test that stops before its peak: past any plateau
 _FIRST_YIELD = 1e-4  # plastic strain
 _FLAT_TOP = 1e-3  # of Rm: within this, noise decides where the peak is
-_LONGEST_BRIDGE = 0.25  # about the largest uniform elongation of a structural steel
+_USUAL_REACH = 0.25  # about the largest uniform elongation of a structural steel
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +40,11 @@ def modulus_of(pulls: Sequence[Pull]) -> float | None:
     moduli = [pull.properties.get("E", 0.0) for pull in pulls if not pull.tabulated]
     sound = sorted(E for E in moduli if MODULUS_RANGE[0] <= E <= MODULUS_RANGE[1])
     return float(np.mean(sound)) if sound else None
+
+
+def uniform_strain(ratio: float) -> float:
+    """At Rm, for a hot-rolled steel with this ratio of yield stress to Rm (Yun and Gardner, 2017)."""
+    return max(0.6 * (1 - ratio), 0.06)
 
 
 def gives_flow(pull: Pull) -> bool:
@@ -80,12 +85,14 @@ def measure_flow(
 
 
 def _is_bridged(pull: Pull) -> bool:
-    return pull.strength > (1 + 2 * _FLAT_TOP) * pull.stress[pull.top]
+    return pull.later.max(initial=0) > (1 + 2 * _FLAT_TOP) * pull.stress[pull.top]
 
 
 def _rise(pull: Pull) -> tuple[FloatArray, FloatArray]:
     """Plastic strain and stress, in engineering values, up to the peak."""
-    rows = slice(pull.top + 1 if pull.peaked and not pull.tabulated else None)
+    rows = slice(
+        pull.top + 1 if pull.peaked and not (pull.tabulated or _is_bridged(pull)) else None
+    )
     plastic, stress = pull.plastic[rows], pull.stress[rows]
     # A noisy gauge passes first yield while still elastic, so it is the last passing that counts.
     elastic = np.flatnonzero(plastic[:-1] < _FIRST_YIELD)
@@ -95,10 +102,17 @@ def _rise(pull: Pull) -> tuple[FloatArray, FloatArray]:
 
 
 def _bridged(plastic: FloatArray, stress: FloatArray, top: float) -> tuple[FloatArray, FloatArray]:
-    """From the end of the strain to Rm, by the cubic that leaves on its slope and arrives level."""
+    """From the end of the strain to Rm, by the cubic that leaves on its slope and arrives level.
+
+    With r = 1 - s / Rm, Rm is no further off than in an austenitic steel, r (Rasmussen, 2003). From a
+    plateau, whose slope says nothing, it is as far as in a hot-rolled one, 0.6 r (Yun and Gardner, 2017).
+    """
     before = 0.8 * plastic[-1]
     slope = (stress[-1] - np.interp(before, plastic, stress)) / (plastic[-1] - before)
-    length = min(4 * (top - stress[-1]) / max(slope, 1.0), _LONGEST_BRIDGE)
+    length, rise = 4 * (top - stress[-1]) / max(slope, 1.0), 1 - stress[-1] / top
+    if length > max(2 * rise, _USUAL_REACH):
+        length = uniform_strain(1 - rise)
+    length = min(length, max(rise, _USUAL_REACH))
     along = np.linspace(0, 1, 41)[1:]
     added = top - (top - stress[-1]) * (1 - along) ** 3
     return np.append(plastic, plastic[-1] + length * along), np.append(stress, added)

@@ -165,3 +165,4 @@ def test_a_neck_that_cannot_be_simulated_gives_no_c(shared):
     result = tensile.fitted(shared / "data" / "machine_exports" / "zwick_en_invar.TRA")
     assert "fracture" not in result.parameters.to_dict() and "odd-neck" in codes(result)
     assert result.coupons["used_for"].tolist() == ["hardening"]
+    assert "fitted_to" not in result.parameters.to_dict()["flow_curve"]

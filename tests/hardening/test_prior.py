@@ -63,6 +63,7 @@ def test_a_certificate_gives_marked_constants(cli, tmp_path):
     assert "estimated, and not measured" in result.export("abaqus-table")
     tougher = calibrate.estimate(355, 510, 80, progress=False).parameters.to_dict()["fracture"]["C"]
     assert tougher < 0.8 * result.parameters.to_dict()["fracture"]["C"]
+    assert "the elongation" in " ".join(calibrate.estimate(355, 510, 22, progress=False).warnings)
     assert "fracture" not in calibrate.estimate(355, 510, progress=False).parameters.to_dict()
 
 
