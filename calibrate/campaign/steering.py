@@ -9,9 +9,8 @@ from calibrate.hardening import guides, prior
 from calibrate.hardening.misfit import Target
 from calibrate.hardening.space import Settings, yields_both_ways
 
-_UNSEEN_REACH = (
-    0.6  # the plastic strain to which constants follow an extension that no neck bore out
-)
+# The plastic strain to which constants follow an extension that no neck bore out.
+_UNSEEN_REACH = 0.6
 
 
 @dataclass
@@ -42,10 +41,8 @@ def steering_of(campaign: LoadedCampaign, flow: Flow | None) -> Steering:
             found.guides.append(guides.yield_guide(coupon.name, proof, modulus, weight))
         followed = bool(flow and coupon.name in flow.ends)
         if pull and flow and (found.estimated or followed or _ends_at_peak(coupon, cycled)):
-            start, unseen = (
-                flow.section.measured_to,
-                _UNSEEN_REACH if found.estimated or pull.later.size else 0.0,
-            )
+            start = flow.section.measured_to
+            unseen = _UNSEEN_REACH if found.estimated or pull.later.size else 0.0
             end = max(flow.section.fitted_to or unseen, 2 * start)
             found.guides.append(guides.flow_guide(coupon.name, flow.law, start, end, weight))
     if flow and found.estimated:
