@@ -31,13 +31,15 @@ def find_stray_neck(
     half = top + int(np.flatnonzero(y[top:end] >= (y[top] + y[end]) / 2)[-1])
     if end - half < 3 or not _is_level(x[: top + 1], y[: top + 1]):
         return None
-    stroke = travel[top] - travel[0]
+    plastic, stroke = x - y / stiffness, travel[top] - travel[0]
     # The machine relaxes meanwhile, so the neck stretches by this much at the least.
     moved = (travel[end] - travel[half]) * np.sign(stroke)
     if not np.isfinite(moved):
-        stalled = x[end] - x[half] < _STALLED * x[top] and y[end] > BROKEN_BY * y[top]
+        stalled = (
+            x[half : end + 1].max() - x[half] < _STALLED * x[top] and y[end] > BROKEN_BY * y[top]
+        )
         return top if stalled else None
-    seen = x[end] - x[half] - (y[end] - y[half]) / stiffness
+    seen = plastic[half : end + 1].max() - plastic[half]
     least = moved / (logged.gauge_length or abs(stroke / x[top]))
     return top if least > _STALLED * x[top] and seen < _SEEN * least else None
 

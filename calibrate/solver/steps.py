@@ -26,7 +26,7 @@ from calibrate.solver.newton import (
 GOING, NO_EQUILIBRIUM, DRAWN_OUT = range(3)
 
 _MAX_BEND = 0.025  # departure of the force from a straight line in a step, over the largest force
-_FLOW_SHARE = 0.06  # of the plastic strain so far: a step between those two limits
+_FLOW_SHARE = 0.02  # of the plastic strain so far. Larger steps start a neck too soon.
 _MAX_CUTS = 10
 _MAX_STROKES = 6
 _SLIVER = 0.1  # of a usual step: a target may ask for less, but such a step foretells nothing

@@ -7,6 +7,7 @@ from pulls import Pull, save
 from simulated import codes
 
 import calibrate
+from calibrate.campaign.tensile import through_neck
 
 SIZES = {"diameter": 10, "gauge_length": 50}
 LOGGED = {"extensometer": "Extensometer [mm]", "force": "Force [N]"}
@@ -21,6 +22,10 @@ def loaded(tmp_path, table, headers=LOGGED, **sizes):
     return calibrate.load(save(tmp_path / "a.csv", table, **headers), dimensions=SIZES | sizes)
 
 
+def to_its_break(tmp_path, table):
+    return through_neck(loaded(tmp_path, table).coupons["a"]._coupon).pull
+
+
 @pytest.mark.parametrize("fault", ["noise", "serrations"])
 @pytest.mark.parametrize("seed", range(6))
 def test_a_rough_load_moves_neither_the_break_nor_the_fall(tmp_path, fault, seed):
@@ -30,7 +35,7 @@ def test_a_rough_load_moves_neither_the_break_nor_the_fall(tmp_path, fault, seed
         "serrations": -0.006 * (table.index / (40 + 9 * seed) % 1),
     }
     table["force"] *= 1 + rough[fault]
-    pull = loaded(tmp_path, table).coupons["a"]._coupon.pull
+    pull = to_its_break(tmp_path, table)
     assert pull.plastic[-1] == pytest.approx(0.26, abs=0.002)
     assert pull.last_stress / pull.strength == pytest.approx(0.8, abs=0.006)
 
@@ -39,7 +44,7 @@ def test_a_tear_is_still_found_under_noise(tmp_path):
     table = Pull().table(200, 3000)
     table["force"] *= 1 - 50 * (table["plastic"] - 0.25).clip(0)
     table["force"] *= np.random.default_rng(0).normal(1, 0.004, len(table))
-    pull = loaded(tmp_path, table).coupons["a"]._coupon.pull
+    pull = to_its_break(tmp_path, table)
     assert pull.plastic[-1] == pytest.approx(0.25, abs=0.003)
 
 

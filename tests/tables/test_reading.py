@@ -55,7 +55,7 @@ def test_tensile_properties_match_the_lab(shared, cli):
     assert properties["tensile_strength"] == pytest.approx(1198.7, rel=0.005)
     assert properties["E"] == pytest.approx(201876, rel=0.03)
     assert properties["elongation"] == pytest.approx(0.1460, rel=0.01)
-    assert found["dimensions"] == {"diameter": 5.003, "gauge_length": 25}
+    assert found["dimensions"] == {"diameter": 5.003, "gauge_length": 25, "parallel_length": 30}
 
 
 # Force, extensometer, crosshead, a preamble's diameter, and the code page that labs save them in.
