@@ -117,7 +117,7 @@ def _marked(parameters: ParameterFile, reduction: float | None) -> dict[str, obj
         data["fracture"]["status"] |= dict.fromkeys(("model_error", "dispersion"), "assumed")
         text = (
             "C is estimated from the reduction of area, and belongs to the estimated flow curve. On the "
-            "one steel where it was checked, notched bars cracked at 68 to 82 % of the predicted "
+            "one steel where it was checked, notched bars cracked at 67 to 81 % of the predicted "
             "elongation. Design with the high end of its interval."
         )
         if reduction and reduction < _LEAST_REDUCTION:
