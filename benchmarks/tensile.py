@@ -17,11 +17,11 @@ from calibrate.specimens import tensile
 from calibrate.specimens.shape import mesh_of
 from calibrate.specimens.shapes import TensileFlat, TensileRound
 
-_PEEQ = np.append(0, np.geomspace(2e-3, 3, 60))
+PEEQ = np.append(0, np.geomspace(2e-3, 3, 60))
 KNOWN = {
-    "Swift": 850 * (0.012 + _PEEQ) ** 0.19,
-    "Voce with a linear tail": 350 + 230 * (1 - np.exp(-14 * _PEEQ)) + 260 * _PEEQ,
-    "Voce": 350 + 300 * (1 - np.exp(-6 * _PEEQ)),
+    "Swift": 850 * (0.012 + PEEQ) ** 0.19,
+    "Voce with a linear tail": 350 + 230 * (1 - np.exp(-14 * PEEQ)) + 260 * PEEQ,
+    "Voce": 350 + 300 * (1 - np.exp(-6 * PEEQ)),
 }
 FLAT = TensileFlat(50, 12.5, 4, 75, 20, 20)
 
@@ -77,7 +77,7 @@ def in_calculix(result, shape, taper=1.0):
 
 def calculix_coupon(path, shape, stress, fineness=1.0, steps=240):
     """Write CalculiX's pull of a coupon with a known flow curve, up to a strain of 1 at its centre."""
-    law = Law.tabulated(205000, 0.3, _PEEQ, stress)
+    law = Law.tabulated(205000, 0.3, PEEQ, stress)
     own = tensile_end(shape, law)
     stations = np.append(np.geomspace(0.02, 0.3, 12), np.linspace(0.3, own, steps)[1:])
     found = pull(mesh_of(shape, fineness), [law], stations)
@@ -97,7 +97,7 @@ def recovery(result, stress):
     """The largest error of the flow curve up to a strain of 0.8, in %."""
     flow, peeq = result.parameters.to_dict()["flow_curve"], np.linspace(0.002, 0.8, 400)
     found = np.interp(peeq, flow["plastic_strain"], flow["stress"])
-    return 100 * np.abs(found / np.interp(peeq, _PEEQ, stress) - 1).max()
+    return 100 * np.abs(found / np.interp(peeq, PEEQ, stress) - 1).max()
 
 
 def timed(path, folder, *flags):

@@ -61,6 +61,10 @@ class Case:
         self._laws, self._depth = steel.for_test(self.shape, self.gas_cut, self.loading)
         self._fineness = fineness
         self._refinement = BAR_REFINEMENT if self.shape.is_round else PLATE_REFINEMENT
+        if self.on_flow_curve:
+            # The break was placed on these very steps. Others would start the neck a little sooner
+            # or later, and a fifth of a per cent of the elongation is 5 % of a flat coupon's damage.
+            self._refinement = 1.0
         self.key = key_of(self.shape, self._depth, fineness, self._laws, self.loading)
         self._simulation: Simulation | None = None
 

@@ -63,7 +63,8 @@ class Drawn:
         while not self._stopped:
             self._stopped = True
             with suppress(SolverError):
-                self._simulation.follow([2 * gauge], strain * gauge)
+                # The first target is that of a pull's observation, so that both take the same steps.
+                self._simulation.follow([gauge, 2 * gauge], strain * gauge)
                 self._stopped = strain >= 2
             self._read()
             if self.stress[-1, 0] <= fall * self.strength and self.reduction[-1, 0] >= reduction:

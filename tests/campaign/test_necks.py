@@ -10,6 +10,13 @@ from simulated import codes
 
 import calibrate
 from benchmarks import tensile
+from calibrate.coupons.crack import Crack
+from calibrate.fracture.case import Case, Steel
+from calibrate.fracture.observation import observe
+from calibrate.hardening.neck import Drawn
+from calibrate.plasticity.law import Law
+from calibrate.runtime.work import Work
+from calibrate.specimens.shape import ROUGH
 from calibrate.specimens.shapes import TensileFlat, TensileRound
 
 SIZES = {"diameter": 5.003, "gauge_length": 25}
@@ -105,6 +112,17 @@ def test_c_does_not_hang_on_the_trigger_or_the_mesh(bars, tmp_path, change):
     with tensile.meshed(**change):
         after = tensile.fracture_c(tensile.fitted(path))
     assert 0 < abs(after / before - 1) < 0.05
+
+
+@pytest.mark.parametrize("shape", [TensileRound(50, 10), tensile.FLAT])
+def test_damage_is_summed_up_to_the_load_at_which_the_break_was_placed(shape):
+    law = Law.tabulated(205000, 0.3, tensile.PEEQ, tensile.KNOWN["Swift"])
+    drawn = Drawn(shape, [law], ROUGH).go(0.1, fall=0.7)
+    at = float(drawn.strain_at(np.array(0.7))) * shape.gauge_length
+    seen = observe("simulated", shape, False, (at,), Crack(1, at), unfinished=True)
+    history = Case([seen], Steel(law, flow=law), Work().cache, ROUGH).history(at)
+    load = np.interp(at, history.travel, history.force)
+    assert load / history.force.max() == pytest.approx(0.7, abs=1e-4)
 
 
 @pytest.mark.parametrize("crosshead", [True, False])
