@@ -51,7 +51,7 @@ class TensileFlat(Tensile):
         # The neck starts as long as the coupon is wide, and ends as long as it is thick.
         squareness = math.sqrt(self.thickness / self.width)
         across = graded(0.22 * squareness, 0.4, fineness)
-        section = self.section(0.02 * min(self.thickness, self.width), across, fineness)
+        section = self.section(0.01 * min(self.thickness, self.width), across, fineness)
         levels = self.thickness / 2 * graded(0.3 / squareness, 0, fineness)
         mesh = replace(extrude(section, levels), slender=True)
         return with_gauges(mesh, thinning=2, gauge_length=self.gauge_length)
