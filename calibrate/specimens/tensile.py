@@ -15,6 +15,7 @@ from calibrate.specimens.shape import Meshed, Sketch, between
 
 # A perfect prism necks late, and anywhere. This much wider at its shoulders, it necks in the middle.
 TAPER = 0.001
+_USUAL_PARALLEL, _MOST_TAPERS = 1.2, 10  # in gauge lengths, and in TAPER
 
 _STEEPEST = math.radians(50)  # the mesh leaves out a shoulder's corner past this, which is unloaded
 _MIN_GRIP, _MIN_RADIUS, _MAX_LENGTH = 1.1, 0.1, 30  # of the waist
@@ -39,7 +40,7 @@ class Tensile(Meshed):
         sizes = vars(self)
         waist = sizes[self.waist]
         # About ISO 6892-1's proportional test piece, which has room for the whole neck.
-        parallel = 1.2 * max(self.gauge_length, proportional_length(self.area))
+        parallel = _USUAL_PARALLEL * max(self.gauge_length, proportional_length(self.area))
         usual = {"parallel_length": min(parallel, max(_MAX_LENGTH * waist, self.gauge_length))}
         usual |= {"shoulder_radius": waist, self.grip: 1.6 * waist}
         sizes |= {name: float(f"{size:.10g}") for name, size in usual.items() if not sizes[name]}
@@ -62,11 +63,20 @@ class Tensile(Meshed):
             )
 
     @property
+    def _taper(self) -> float:
+        """Past the usual parallel length it grows, so that the gauge keeps its shape.
+
+        Otherwise a steel that does not harden necks where it first yields, beside a shoulder.
+        """
+        longer = vars(self)["parallel_length"] / (_USUAL_PARALLEL * self.gauge_length)
+        return TAPER * float(np.clip(longer**2, 1, _MOST_TAPERS))
+
+    @property
     def _shoulder(self) -> Notch:
         """From the end of the parallel length."""
         sizes = vars(self)
         waist, grip, radius = sizes[self.waist], sizes[self.grip], sizes["shoulder_radius"]
-        return Notch(waist / 2 * (1 + TAPER), grip / 2, radius, math.inf)
+        return Notch(waist / 2 * (1 + self._taper), grip / 2, radius, math.inf)
 
     @property
     def _to_shoulder(self) -> FloatArray:
@@ -81,7 +91,7 @@ class Tensile(Meshed):
         rest = parallel - last
         up = rest * graded(at_neck / rest, 0.27, fineness, 1.3 * half / rest)
         along = np.append(up, rest + last * graded(1, 0, fineness)[1:])
-        widening = TAPER * np.sin(np.pi / 2 * along / parallel) ** 2
+        widening = self._taper * np.sin(np.pi / 2 * along / parallel) ** 2
         waist = np.column_stack([half * (1 + widening), along])
         arc = shoulder.radius * min(shoulder.angle, _STEEPEST)
         stations = arc * graded(min(half / arc, 0.4), 1.0, fineness)[1:]

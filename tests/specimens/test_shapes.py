@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import calibrate
 from calibrate.campaign.published import published
+from calibrate.hardening.neck import Drawn
 from calibrate.solver.simulation import Simulation
 from calibrate.specimens.shape import Meshed, mesh_of
 from calibrate.specimens.shapes import SHAPES, HoledPlate, NotchedPlate, NotchedRound, TensileFlat
@@ -53,6 +54,15 @@ def test_any_valid_shape_carries_about_its_net_section(name, logarithms):
     history = Simulation(mesh_of(shape), [law], keeps="force").follow([0.004 * shape.gauge_length])
     # The net section is a lower bound on the limit load, and Prandtl's punch an upper one.
     assert 0.98 < history.force.max() / (350 * shape.area) < 2.97
+
+
+@pytest.mark.parametrize("sizes", [(30.3, 12.5, 4, 70, 20, 20), (25, 20, 2, 120)])
+def test_a_long_coupon_that_does_not_harden_necks_in_its_middle(sizes):
+    shape, law = TensileFlat(*sizes), replace(LAW, sigma0=350.0, Q=0.0, C=(), gamma=())
+    drawn = Drawn(shape, [law], 1.0).go(0.004)
+    along, before, _, after = drawn.outline(0.004).T
+    assert drawn.strain[-1] >= 0.004
+    assert along[(before - after).argmax()] < shape.thickness
 
 
 def fillet(radius, rise):
