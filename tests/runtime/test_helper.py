@@ -7,6 +7,7 @@ import time
 from contextlib import suppress
 from functools import partial
 
+import psutil
 import pytest
 
 from calibrate.runtime.helper import ahead, helped, shared
@@ -63,10 +64,7 @@ with helped("os:getpid", 2):
 """
 
 
-def test_it_ends_with_a_parent_that_cannot_clean_up(need):
-    need("psutil", module=True)
-    import psutil
-
+def test_it_ends_with_a_parent_that_cannot_clean_up():
     pid = int(subprocess.check_output([sys.executable, "-c", ABANDONING]))
     with suppress(psutil.NoSuchProcess):
         helper = psutil.Process(pid)

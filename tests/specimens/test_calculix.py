@@ -5,6 +5,7 @@ import pytest
 from simulated import write
 
 import calibrate
+from benchmarks.calculix import pull
 from calibrate.plasticity.law import Law
 from calibrate.specimens.shape import mesh_of
 from calibrate.specimens.shapes import SHAPES
@@ -27,9 +28,7 @@ CASES = {
 
 @pytest.mark.parametrize("case", CASES)
 def test_a_shape_matches_calculix_at_every_row(need, tmp_path, case):
-    need("ccx"), need("psutil", module=True)
-    from benchmarks.calculix import pull
-
+    need("ccx")
     name, sizes, stroke, shares, fineness = CASES[case]
     shape = SHAPES[name](*sizes)
     stations = stroke * np.array(shares)
