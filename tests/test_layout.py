@@ -19,6 +19,7 @@ LAYERS = [
     "specimens",
     "hardening",
     "fracture",
+    "assessment",
     "members",
     "campaign",
     "export",

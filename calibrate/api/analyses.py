@@ -10,13 +10,13 @@ from numpy.typing import ArrayLike
 
 from calibrate.api.display import PathLike, Shown, frame_of
 from calibrate.api.parameters import ParameterSource, load_parameters
+from calibrate.assessment.damage import AssessmentData, assess_histories
+from calibrate.assessment.histories import read_histories
 from calibrate.campaign.edge import read_hardness
 from calibrate.campaign.result import HardnessResult
-from calibrate.coupons.histories import read_histories
 from calibrate.coupons.lives import LifeRoles, Lives, read_lives
 from calibrate.errors import InputError, located
 from calibrate.export.tables import Rows, csv_bytes
-from calibrate.fracture.assessment import AssessmentData, assess_histories
 from calibrate.fracture.coffin_manson import FatigueCurve, fit_coffin_manson
 from calibrate.fracture.models import MODELS
 from calibrate.runtime.arrays import FloatArray

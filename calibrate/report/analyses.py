@@ -19,7 +19,7 @@ from calibrate.report.style import (
 )
 
 if TYPE_CHECKING:
-    from calibrate.fracture.assessment import AssessmentData
+    from calibrate.assessment.damage import AssessmentData
     from calibrate.fracture.coffin_manson import FatigueCurve
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.spatial import KDTree
 
-from calibrate.coupons.histories import PointHistories
+from calibrate.assessment.histories import PointHistories
 from calibrate.errors import InputError
 from calibrate.fracture.flow import Flow, flow_of, mean_state
 from calibrate.fracture.likelihood import probability

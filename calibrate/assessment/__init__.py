@@ -1,0 +1,1 @@
+"""Another solver's results in, damage out."""
