@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.measure import process
-from calibrate.assessment.histories import invariants
+from calibrate.assessment.stress import invariants
 from calibrate.solver.sites import sites_of
 
 _POINTS = [0, 1, 3, 2, 4, 5, 7, 6]  # CalculiX's number for the Gauss point by each corner

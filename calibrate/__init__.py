@@ -16,7 +16,8 @@ from calibrate.errors import CalibrateError, InputError, SolverError
 
 if TYPE_CHECKING:
     from calibrate import member
-    from calibrate.api.analyses import Assessment, Fatigue, Hardness, assess, fatigue, hardness
+    from calibrate.api.analyses import Fatigue, Hardness, fatigue, hardness
+    from calibrate.api.assessment import Assessment, assess, odb_script
     from calibrate.api.batch import batch
     from calibrate.api.campaign import Campaign, Coupon, Tables, demo_campaign, init, load
     from calibrate.api.estimate import estimate
@@ -52,6 +53,7 @@ __all__ = [
     "load_parameters",
     "load_result",
     "member",
+    "odb_script",
     "shapes",
 ]
 
@@ -64,6 +66,7 @@ _MODULES = (
     "estimate",
     "analyses",
     "batch",
+    "assessment",
 )
 
 

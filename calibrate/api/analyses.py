@@ -1,26 +1,20 @@
-"""Analyses that need no campaign: a hardness traverse, an FE history, a fatigue curve."""
+"""Analyses that need no campaign: a hardness traverse and a fatigue curve."""
 
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from calibrate.api.display import PathLike, Shown, frame_of
-from calibrate.api.parameters import ParameterSource, load_parameters
-from calibrate.assessment.damage import AssessmentData, assess_histories
-from calibrate.assessment.histories import read_histories
+from calibrate.api.display import Shown, frame_of
 from calibrate.campaign.edge import read_hardness
 from calibrate.campaign.result import HardnessResult
 from calibrate.coupons.lives import LifeRoles, Lives, read_lives
 from calibrate.errors import InputError, located
-from calibrate.export.tables import Rows, csv_bytes
+from calibrate.export.tables import Rows
 from calibrate.fracture.coffin_manson import FatigueCurve, fit_coffin_manson
-from calibrate.fracture.models import MODELS
 from calibrate.runtime.arrays import FloatArray
-from calibrate.runtime.folder import write_together
 from calibrate.tables.source import Choices, Data, source_of
 
 if TYPE_CHECKING:
@@ -89,109 +83,6 @@ def hardness(
     blank = isinstance(correlation, str) and not correlation
     pairs = None if blank or correlation is None else source_of(correlation)
     return Hardness(read_hardness(source_of(traverse, columns, sheet), pairs, depth))
-
-
-class Assessment(Shown):
-    """The largest `damage` of an FE run, its crack `probability`, and the `point` that has it."""
-
-    def __init__(self, found: AssessmentData, model: str, averaged: bool) -> None:
-        self._found, self._model, self._averaged = found, model, averaged
-        self.point: str = found.point
-        self.damage = float(found.points["damage"].max())
-        self.probability = float(found.points["probability"].max())
-        self.warnings: list[str] = found.warnings
-
-    @property
-    def history(self) -> pd.DataFrame:
-        """Demand, capacity, damage and probability over time, at the critical point."""
-        return pd.DataFrame(self._found.history)
-
-    def to_frame(self) -> pd.DataFrame:
-        """A row for each point: its largest damage, and its strain-weighted mean stress states."""
-        return pd.DataFrame(self._found.points)
-
-    def to_dict(self) -> dict[str, Any]:
-        """The critical point's row, and when its damage first reaches 1."""
-        points, history = self._found.points, self._found.history
-        row = {name: column[points["damage"].argmax()].item() for name, column in points.items()}
-        cracked = history["time"][history["damage"] >= 1]
-        return row | {
-            "crack_time": float(cracked[0]) if cracked.size else None,
-            "points": len(points["point"]),
-            "model": self._model,
-            "nonlocal": self._averaged,
-            "warnings": self.warnings,
-        }
-
-    def save(self, folder: PathLike) -> None:
-        """Write assessed_points.csv and assessed_history.csv."""
-        tables = {"points": self._found.points, "history": self._found.history}
-        files = {
-            f"assessed_{name}.csv": csv_bytes(
-                table, zip(*(c.tolist() for c in table.values()), strict=True)
-            )
-            for name, table in tables.items()
-        }
-        write_together(Path(folder), "assess", files)
-
-    def plot(self) -> "Figure":
-        from calibrate.report.analyses import assessment_plot
-
-        return assessment_plot(self._found)
-
-    def _title(self) -> str:
-        chance = f"a crack probability of {100 * self.probability:.1f} %"
-        return f"Damage {self.damage:.3g} at point {self.point}: {chance}"
-
-    def _tables(self) -> Sequence[Rows]:
-        return [
-            [
-                {"quantity": k.replace("_", " "), "value": v}
-                for k, v in self.to_dict().items()
-                if k != "warnings"
-            ]
-        ]
-
-
-def assess(
-    history: Data,
-    parameters: ParameterSource,
-    *,
-    gas_cut: bool = False,
-    local: bool = False,
-    columns: Choices = None,
-    sheet: str | None = None,
-) -> Assessment:
-    """Apply the damage model to the histories of one point or many.
-
-    `gas_cut` gives every point the layer's C. Ge's model is averaged over neighbouring points where
-    coordinates are given, unless `local`. `columns` names those whose headers are not understood.
-    """
-    given = load_parameters(parameters)
-    with located(given._source):
-        values, fracture = given._file.damage_values(), given._file.fracture
-    assert fracture is not None
-    source = source_of(history, columns, sheet)
-    histories = read_histories(source)
-    averaged = fracture.model == "ge" and histories.position is not None and not local
-    with located(source.place):
-        found = assess_histories(histories, MODELS[fracture.model], values, gas_cut, averaged)
-    if fracture.length:
-        found.warnings.append(
-            f"These constants were fitted to damage exceeded over {fracture.length:g} mm. The largest "
-            "value at one point errs on the safe side of that."
-        )
-    doubtful = (
-        f"{name} ({state})"
-        for name, state in fracture.status.items()
-        if state.startswith(("held", "assumed"))
-    )
-    if text := ", ".join(doubtful):
-        found.warnings.append(f"These constants were not fitted to the steel: {text}.")
-    found.warnings.extend(
-        f"From the calibration: {text}" for text in given._file.serious_warnings()
-    )
-    return Assessment(found, fracture.model, averaged)
 
 
 class Fatigue(Shown):

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -28,6 +29,7 @@ from calibrate.fracture.models import LAYER_C, MODELS, SPREADS, Values
 from calibrate.fracture.next_test import Advice, best_test
 from calibrate.fracture.observation import Observation
 from calibrate.fracture.prediction import mesh_shift, predict, run_ahead
+from calibrate.fracture.tested import Tested
 from calibrate.runtime.work import Work
 from calibrate.specimens.smooth import Smooth
 
@@ -141,7 +143,21 @@ def run_fracture(
     if all(case.on_flow_curve for case in cases):
         hardening = "flow_curve"
         cautions.append(caution("one-stress-state", _FROM_TENSION))
-    return FractureOutcome(_section(campaign, fit, hardening), layer, groups, cautions, advice[0])
+    constants = _section(campaign, fit, hardening).model_copy(update=_tested(cases, groups, False))
+    if layer:
+        layer = layer.model_copy(update=_tested(cases, groups, True))
+    return FractureOutcome(constants, layer, groups, cautions, advice[0])
+
+
+def _tested(cases: Sequence[Case], groups: Sequence[GroupResult], gas_cut: bool) -> dict[str, Any]:
+    """The key `tested` of a section, if a coupon with that edge cracked."""
+    cracks = [
+        (group.triaxiality, group.lode, member.cyclic)
+        for case, group in zip(cases, groups, strict=True)
+        for member in case.members
+        if member.crack and member.gas_cut == gas_cut
+    ]
+    return {"tested": Tested.of(cracks).model_dump(mode="json")} if cracks else {}
 
 
 def _status(fit: FractureFit, name: str, fixed: Values) -> str:

@@ -20,6 +20,7 @@ from calibrate.campaign.values import Finite, Name, Number, Poisson, Positive, c
 from calibrate.errors import InputError
 from calibrate.fracture.hardness import layer_law
 from calibrate.fracture.models import LAYER_C, MODELS, SPREADS
+from calibrate.fracture.tested import Tested
 from calibrate.plasticity.law import MAX_BACKSTRESSES, MAX_ROWS, STRAIN_GRID, Law
 from calibrate.plasticity.laws import DEFAULT_LAW, LAWS
 
@@ -59,6 +60,14 @@ class _Section(BaseModel):
     status: Annotated[dict[str, str], _or_else(dict)] = {}
     intervals: Annotated[dict[str, tuple[Finite, Finite]], _or_else(dict)] = {}
     standard_errors: Annotated[dict[str, Finite], _or_else(dict)] = {}
+
+    @property
+    def tested_states(self) -> Tested | None:
+        """Where the coupons behind a damage constant cracked, if the file says."""
+        try:
+            return Tested.model_validate((self.model_extra or {}).get("tested"))
+        except ValidationError:
+            return None
 
     def _rows(self, section: str, values: dict[str, float], units: dict[str, str]) -> list[Row]:
         return [

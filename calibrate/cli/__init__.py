@@ -34,6 +34,7 @@ for command in (
     fitting.batch,
     tools.export,
     tools.assess,
+    tools.odb_script,
     tools.hardness,
     tools.fatigue,
     tools.serve,

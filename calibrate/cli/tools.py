@@ -10,6 +10,7 @@ from typer import Argument, Option
 import calibrate
 from calibrate.cli.fitting import Constants
 from calibrate.cli.reading import COUPON, TABLE, Reading, reads
+from calibrate.runtime.files import write_atomically
 
 AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
 PlotFile = Annotated[Path | None, Option(help="Also draw it into this .png, .svg or .pdf.")]
@@ -95,25 +96,62 @@ def export(
 
 @reads(TABLE)
 def assess(
-    history: Annotated[Path, Argument(help="peeq with triaxiality and lode, or with s11 to s23.")],
+    history: Annotated[
+        Path,
+        Argument(help="A table or Abaqus report, or a .frd, .dat, d3plot, .pvd, .vtu or .xdmf."),
+    ],
     parameters: Constants,
     as_json: AsJson = False,
     plot: PlotFile = None,
     out: Annotated[
-        Path | None, Option(help="A folder for the tables of points and of time.")
+        Path | None, Option(help="A folder for the tables, the picture and the field for ParaView.")
     ] = None,
     gas_cut: Annotated[
         bool, Option("--gas-cut", help="Every point is in the gas-cut layer.")
     ] = False,
-    local: Annotated[bool, Option("--local", help="Ge's model without its average.")] = False,
+    gas_cut_set: Annotated[
+        list[str] | None,
+        Option(help="The layer's set, material or part, or a file of its elements. Repeat it."),
+    ] = None,
+    only: Annotated[
+        list[str] | None, Option(help="Assess this set, material or part alone. Repeat it.")
+    ] = None,
+    local: Annotated[
+        bool, Option("--local", help="Without the characteristic length and Ge's average.")
+    ] = False,
+    length_unit: Annotated[str | None, Option(help="Of the coordinates: mm, m or in.")] = None,
+    stress_order: Annotated[
+        str | None, Option(help="Of a VTU or XDMF tensor, such as xx,yy,zz,xy,yz,xz.")
+    ] = None,
     *,
     reading: Reading,
 ) -> None:
-    """Turn the histories of your own FE run into damage and crack probability."""
-    found = calibrate.assess(history, parameters, gas_cut=gas_cut, local=local, **reading)
+    """Turn the results of your own FE run into damage and crack probability."""
+    found = calibrate.assess(
+        history,
+        parameters,
+        gas_cut=gas_cut,
+        gas_cut_set=gas_cut_set,
+        only=only,
+        local=local,
+        length_unit=length_unit,
+        stress_order=stress_order,
+        **reading,
+    )
     if out:
         found.save(out)
     show(found, as_json, plot)
+
+
+def odb_script(
+    out: Annotated[Path, Option(help="The file to write.")] = Path("odb_to_csv.py"),
+) -> None:
+    """Write the script with which Abaqus turns an ODB into a table for 'assess'."""
+    script = calibrate.odb_script().encode()
+    if out.exists() and out.read_bytes() != script:
+        raise calibrate.InputError(f"{out}: this file exists. Remove it, or give another --out.")
+    write_atomically(out, script)
+    print(f"Wrote {out}. Next: abaqus python {out} JOB.odb")
 
 
 @reads(TABLE)

@@ -4,9 +4,8 @@ import numpy as np
 
 from calibrate.fracture.evidence import Evidence
 from calibrate.fracture.models import SPREADS, Values
+from calibrate.fracture.tested import LODE_SPREAD
 
-# Kappa shows only between cracks whose mean |xi| differs by this much. Round bars all have 1.
-LODE_SPREAD = 0.3
 # Cracks beyond the number of constants, so that the fit can fail to match them.
 SPARE_CRACKS = 2
 # Degrees of freedom for a standard deviation. With fewer it comes out under half its true size

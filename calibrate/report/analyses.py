@@ -1,4 +1,4 @@
-"""Plots of a hardness traverse, an assessed history and a fatigue curve."""
+"""Plots of a hardness traverse and a fatigue curve."""
 
 from typing import TYPE_CHECKING
 
@@ -7,7 +7,6 @@ import numpy as np
 from calibrate.campaign.result import HardnessResult
 from calibrate.report.style import (
     BLUE,
-    GREEN,
     GREY,
     INK,
     ORANGE,
@@ -19,7 +18,6 @@ from calibrate.report.style import (
 )
 
 if TYPE_CHECKING:
-    from calibrate.assessment.damage import AssessmentData
     from calibrate.fracture.coffin_manson import FatigueCurve
 
 
@@ -38,27 +36,6 @@ def hardness_plot(found: HardnessResult) -> Plot:
     axes.secondary_yaxis("right", functions=conversions).set_ylabel("Estimated yield stress [MPa]")
     title = f"About {found.yield_stress:,.0f} MPa over {found.depth:.2f} mm"
     label(axes, "Distance from the cut face [mm]", "Hardness [HV]", title)
-    legend_below(figure)
-    return figure
-
-
-def assessment_plot(found: "AssessmentData") -> Plot:
-    figure, (terms, chance) = panels(2, size=(4.6, 3.4))
-    history = found.history
-    for name, colour, dashes in (
-        ("demand", GREEN, ":"),
-        ("capacity", INK, "--"),
-        ("damage", BLUE, "-"),
-    ):
-        terms.plot(history["time"], history[name], dashes, color=colour, label=name.capitalize())
-    chance.plot(
-        history["time"], 100 * history["probability"], color=ORANGE, label="Crack probability"
-    )
-    chance.set_ylim(-3, 103)
-    label(
-        terms, found.time_name, "Demand, capacity and damage [-]", f"Critical point {found.point}"
-    )
-    label(chance, found.time_name, "Crack probability [%]", "At the critical point")
     legend_below(figure)
     return figure
 

@@ -113,11 +113,10 @@ def _flags(key: str, value: Any) -> list[str]:
         return [f"--{name.replace('_', '-')} {_typed(size)}" for name, size in value.items()]
     if key == "clean":
         return [f"--clean {name}={_typed(each)}" for name, each in value.items()]
-    return [
-        f'--{key} "{value}"'
-        if isinstance(value, str)
-        else f"--{key.replace('_', '-')} {_typed(value)}"
-    ]
+    flag = f"--{key.replace('_', '-')}"
+    if value is True:
+        return [flag]
+    return [f'{flag} "{value}"' if isinstance(value, str) else f"{flag} {_typed(value)}"]
 
 
 def _fields(key: str, value: Any) -> list[str]:

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 
@@ -27,7 +28,7 @@ from calibrate.tables.sheets import has_sheets, only_sheet, useful_sheets
 from calibrate.tables.source import Source
 from calibrate.tables.stacking import stacked, without_appendix
 from calibrate.tables.table import Table, parse_table
-from calibrate.tables.text import read_bytes
+from calibrate.tables.text import read_bytes, read_text
 from calibrate.tables.totals import find_totals
 from calibrate.tables.widths import check_widths
 
@@ -90,23 +91,30 @@ def columns_of(table: Table, roles: Roles, source: Source) -> Columns:
     return find_columns(roles, table.headers, table.values, source.columns)
 
 
+def _is_large(path: Path, head: bytes) -> bool:
+    return path.stat().st_size > _STREAM_FROM and not has_sheets(head) and b"\x00" not in head
+
+
+def open_text(path: Path) -> BinaryIO:
+    """A text file's lines. A large one must be UTF-8, and is never held whole."""
+    with path.open("rb") as file:
+        large = _is_large(path, file.read(HEAD_BYTES))
+    return path.open("rb") if large else io.BytesIO(read_text(path))
+
+
 @contextmanager
 def stream_table(
     source: Source, roles: Roles, limit: int
-) -> Iterator[tuple[Columns, Iterator[pd.DataFrame]]]:
+) -> Iterator[tuple[list[Header], list[Note], Iterator[pd.DataFrame]]]:
     """A table in pieces, indexed by line or row. A large file must be UTF-8, and is never held whole."""
-
-    def find(headers: list[Header]) -> Columns:
-        return find_columns(roles, headers, None, source.columns)
-
     if not isinstance(source.data, Path):
         headers = [header_of(i, label) for i, label in enumerate(labels_of(source.data))]
         frame = source.data.set_axis(range(len(headers)), axis=1)
         frame = frame.set_axis(range(1, len(frame) + 1))
-        yield find(headers), (frame[i : i + _PIECE] for i in range(0, len(frame), _PIECE))
+        yield headers, [], (frame[i : i + _PIECE] for i in range(0, len(frame), _PIECE))
         return
     path, head = source.data, read_bytes(source.data, limit, HEAD_BYTES)
-    large = path.stat().st_size > _STREAM_FROM and not has_sheets(head) and b"\x00" not in head
+    large = _is_large(path, head)
     if large:
         text = head.removeprefix(codecs.BOM_UTF8).replace(b"\r", b"")
     else:
@@ -116,12 +124,11 @@ def stream_table(
         text = only_sheet(sheets)
     layout = find_layout(text)
     opening = text[:HEAD_BYTES].rpartition(b"\n")[0] if len(text) >= HEAD_BYTES // 2 else text
-    columns = find(layout.headers)
-    columns.assumed += check_widths(parse_table(opening))
+    notes = check_widths(parse_table(opening))
     with path.open("rb") if large else io.BytesIO(text) as stream:
         for _ in layout.preamble:
             stream.readline()
-        yield columns, chunks_of(stream, layout, _PIECE, quoted=True)
+        yield layout.headers, notes, chunks_of(stream, layout, _PIECE, quoted=True)
 
 
 def _tables(source: Source, roles: Roles) -> dict[str, Table]:

@@ -13,7 +13,7 @@ from simulated import STEEL, path_through
 
 import calibrate
 from calibrate import InputError
-from calibrate.assessment.histories import invariants
+from calibrate.assessment.stress import invariants
 
 
 def steel(material="test", **changes):

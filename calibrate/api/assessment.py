@@ -1,0 +1,187 @@
+"""The damage of an analyst's own FE run."""
+
+from collections.abc import Iterable, Sequence
+from importlib.resources import files
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from calibrate.api.display import PathLike, Shown
+from calibrate.api.parameters import ParameterSource, load_parameters
+from calibrate.assessment.field_file import field_file
+from calibrate.assessment.run import AssessmentData, Constants, Options, assess_output
+from calibrate.assessment.scale import millimetres_in
+from calibrate.campaign.parameters import ParameterFile
+from calibrate.errors import located
+from calibrate.export.tables import Rows, as_csv, csv_bytes
+from calibrate.fracture.models import MODELS
+from calibrate.runtime.files import refuse_overwriting
+from calibrate.runtime.folder import write_together
+from calibrate.tables.source import Choices, Data, source_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from calibrate.report.style import Plot
+
+Names = PathLike | int | Sequence[PathLike | int] | None
+
+
+class Assessment(Shown):
+    """The largest `damage` of an FE run, its crack `probability`, and the `point` that has it.
+
+    `notes` say how the file was read, and `warnings` what may make the answer wrong.
+    """
+
+    def __init__(
+        self, found: AssessmentData, parameters: ParameterFile, inputs: Sequence[Path] = ()
+    ) -> None:
+        assert parameters.fracture is not None
+        self._found, self._model, self._inputs = found, parameters.fracture.model, inputs
+        self.point: str = found.worst[0]["point"]
+        self.damage: float = found.worst[0]["damage"]
+        self.probability: float = found.worst[0]["probability"]
+        self.notes: list[str] = [note.text for note in found.notes if not note.warning]
+        self.warnings: list[str] = [note.text for note in found.notes if note.warning]
+        doubtful = (
+            f"{name} ({state})"
+            for name, state in parameters.fracture.status.items()
+            if state.startswith(("held", "assumed"))
+        )
+        if text := ", ".join(doubtful):
+            self.warnings.append(f"These constants were not fitted to the steel: {text}.")
+        self.warnings += [f"From the calibration: {text}" for text in parameters.serious_warnings()]
+
+    @property
+    def history(self) -> pd.DataFrame:
+        """Demand, capacity, damage and probability over time, at the critical point."""
+        return pd.DataFrame(self._found.history)
+
+    @property
+    def worst(self) -> pd.DataFrame:
+        """The ten worst points. `crack_time` is that of the first frame with a damage of 1."""
+        return pd.DataFrame(self._found.worst).astype({"crack_time": float})
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each point: its largest damage, and its strain-weighted mean stress states."""
+        return pd.DataFrame(self._found.points)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The critical point's row, when its damage first reaches 1, and the ten worst points."""
+        found = self._found
+        return found.worst[0] | {
+            "points": len(found.assessed),
+            "model": self._model,
+            "nonlocal": found.averaged,
+            "length": found.length,
+            "worst": [dict(row) for row in found.worst],
+            "notes": self.notes,
+            "warnings": self.warnings,
+        }
+
+    def save(self, folder: PathLike) -> None:
+        """Write assessed_points.csv, assessed_worst.csv, assessed_history.csv and assessed.png.
+
+        Where the points have coordinates, assessed.vtu is the field for ParaView.
+        """
+        tables = {"points": self._found.points, "history": self._found.history}
+        contents = {
+            f"assessed_{name}.csv": csv_bytes(
+                table, zip(*(c.tolist() for c in table.values()), strict=True)
+            )
+            for name, table in tables.items()
+        }
+        contents["assessed_worst.csv"] = as_csv(self._found.worst)
+        contents["assessed.png"] = self._plot().png(150)
+        if field := field_file(self._found):
+            contents["assessed.vtu"] = field
+        refuse_overwriting(Path(folder), contents, self._inputs)
+        write_together(Path(folder), "assess", contents)
+
+    def plot(self) -> "Figure":
+        """The critical point's history and, where there are coordinates, the worst place."""
+        return self._plot()
+
+    def _plot(self) -> "Plot":
+        from calibrate.report.assessment import assessment_plot
+
+        return assessment_plot(self._found)
+
+    def _title(self) -> str:
+        chance = f"a crack probability of {100 * self.probability:.1f} %"
+        return f"Damage {self.damage:.3g} at point {self.point}: {chance}"
+
+    def _alerts(self) -> list[str]:
+        return self.warnings
+
+    def _tables(self) -> Sequence[Rows]:
+        found, clock = self._found, f"crack_{self._found.output.time_name.lower()}"
+        extras = [name for name in ("local_damage", *"xyz") if name in found.points]
+        extras += ["gas_cut"] if found.points["gas_cut"].any() else []
+        return [
+            [
+                {"point": row["point"], "damage": row["damage"]}
+                | {"probability_%": round(100 * row["probability"], 1), clock: row["crack_time"]}
+                | {"plastic_strain": row["peeq_tension"] + row["peeq_compression"]}
+                | {f"mean_{n}": round(row[f"{n}_tension"], 2) for n in ("triaxiality", "lode")}
+                | {name: row[name] for name in extras}
+                for row in found.worst
+            ]
+        ]
+
+    def _remarks(self) -> Iterable[str]:
+        found = self._found
+        applied = ", with its non-local average" if found.averaged else ""
+        applied += f", over a length of {found.length:g} mm" if found.length else ""
+        return [
+            f"The model is {self._model}{applied}. Means are over the flow in tension.",
+            *self.notes,
+        ]
+
+
+def _names(given: Names) -> list[str]:
+    if given is None:
+        return []
+    return list(map(str, given)) if isinstance(given, list | tuple | set) else [str(given)]
+
+
+def assess(
+    history: Data,
+    parameters: ParameterSource,
+    *,
+    gas_cut: bool = False,
+    local: bool = False,
+    columns: Choices = None,
+    sheet: str | None = None,
+    gas_cut_set: Names = None,
+    only: Names = None,
+    length_unit: str | None = None,
+    stress_order: str | None = None,
+) -> Assessment:
+    """Apply the damage model to a solver's results, or to a table of one point or many.
+
+    `gas_cut` gives every point the layer's C, and `gas_cut_set` the points of some sets. `only`
+    leaves out all other sets. A set is a name or a file of element numbers.
+    `local` goes without the characteristic length and Ge's average. Both need coordinates, whose
+    `length_unit` may be "mm", "m" or "in". `columns` names the variables that are not understood,
+    and `stress_order` the components of a VTU or XDMF tensor, such as "xx,yy,zz,xy,yz,xz".
+    """
+    given = load_parameters(parameters)
+    file = given._file
+    with located(given._source):
+        values = file.damage_values()
+    assert file.fracture is not None
+    tested = file.fracture.tested_states, file.gas_cut.tested_states if file.gas_cut else None
+    constants = Constants(MODELS[file.fracture.model], values, file.fracture.length, tested)
+    millimetres = None if length_unit is None else millimetres_in(length_unit)
+    options = Options(gas_cut, _names(gas_cut_set), _names(only), local, millimetres, stress_order)
+    source = source_of(history, columns, sheet)
+    with located(source.place):
+        found = assess_output(source, constants, options)
+    return Assessment(found, file, [source.data] if isinstance(source.data, Path) else [])
+
+
+def odb_script() -> str:
+    """A script for Abaqus' own Python, which writes the table for `assess` from an ODB."""
+    return files("calibrate.assessment").joinpath("odb_to_csv.py").read_text("utf-8")

@@ -1,0 +1,1 @@
+"""One file for each kind of solver output. `kinds` tells them apart."""

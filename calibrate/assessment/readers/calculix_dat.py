@@ -1,0 +1,112 @@
+"""CalculiX's printed output: what *EL PRINT writes for each integration point."""
+
+import io
+import re
+from collections.abc import Iterator
+from itertools import chain, groupby
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from calibrate.assessment.output import Output, Reading
+from calibrate.assessment.readers.table import collect
+from calibrate.assessment.stress import COMPONENTS
+from calibrate.errors import InputError
+from calibrate.runtime.arrays import IntArray
+from calibrate.runtime.notes import Note
+from calibrate.tables.headers import header_of
+from calibrate.tables.reading import open_text
+
+_TITLE = re.compile(rb"\s*([a-z ]+?) *\(elem, integ.*for set (\S+) and time +(\S+)")
+_VARIABLES = {
+    b"stresses": COMPONENTS,
+    b"equivalent plastic strain": ("PEEQ",),
+    b"global coordinates": ("x", "y", "z"),
+}
+_LOST_E = re.compile(rb"(?<=\d)(?=[-+]\d{3}\b)")  # Fortran drops the E before three digits
+
+
+class _Block(NamedTuple):
+    time: float
+    variable: bytes
+    name: str  # of the element set
+    table: pd.DataFrame
+
+
+def _blocks(path: Path, notes: list[Note]) -> Iterator[_Block]:
+    title, line = None, 1
+    with open_text(path) as file:
+        for blank, group in groupby(file, bytes.isspace):
+            lines = list(group)
+            if not blank and title and title[1] in _VARIABLES:
+                if not lines[-1].endswith(b"\n"):
+                    text = f"The file ends within time {float(title[3]):g}, which was left out."
+                    notes.append(Note(text, "cut-short"))
+                    return
+                table = _table(lines, _VARIABLES[title[1]], line)
+                yield _Block(float(title[3]), title[1], title[2].decode(errors="replace"), table)
+            title = title if blank else _TITLE.match(lines[0])
+            line += len(lines)
+
+
+def _table(lines: list[bytes], names: tuple[str, ...], first: int) -> pd.DataFrame:
+    text, wanted = b"".join(lines), range(2 + len(names))
+    if text.count(b"E") < len(lines) * len(names):
+        text = _LOST_E.sub(b"E", text)
+    try:
+        numbers = np.loadtxt(io.BytesIO(text), usecols=wanted, ndmin=2)
+    except ValueError:
+        raise InputError(f"the table from line {first} on is damaged. Run the job again.") from None
+    table = pd.DataFrame(numbers, columns=["element", "ip", *names])
+    return table.assign(line=np.arange(first, first + len(lines)))
+
+
+def _frames(path: Path, sets: dict[str, IntArray], notes: list[Note]) -> Iterator[pd.DataFrame]:
+    """A table for each time that has S and PEEQ. Sets may overlap."""
+    places = None
+    for time, blocks in groupby(_blocks(path, notes), lambda block: block.time):
+        parts: dict[bytes, list[pd.DataFrame]] = {}
+        for block in blocks:
+            parts.setdefault(block.variable, []).append(block.table)
+            sets.setdefault(block.name, block.table["element"].to_numpy(dtype=np.int64))
+        stress, peeq, coordinates = (_joined(parts.get(name)) for name in _VARIABLES)
+        if stress is None or peeq is None:
+            continue
+        table = peeq.join(stress.drop(columns="line"), how="inner")
+        if places is None:
+            # They move with the steel, so the first are nearest to the undeformed ones.
+            whole = coordinates is not None and table.index.isin(coordinates.index).all()
+            places = (
+                coordinates.drop(columns="line") if coordinates is not None and whole else table[[]]
+            )
+        yield table.join(places).assign(time=time).set_index("line")
+
+
+def _joined(tables: list[pd.DataFrame] | None) -> pd.DataFrame | None:
+    if not tables:
+        return None
+    table = pd.concat(tables)
+    table.index = (1000 * table["element"] + table["ip"]).to_numpy(dtype=np.int64)
+    labels = [] if "PEEQ" in table else ["element", "ip"]
+    return table[~table.index.duplicated()].drop(columns=labels)
+
+
+def read_dat(reading: Reading, path: Path) -> Output:
+    sets: dict[str, IntArray] = {}
+    notes: list[Note] = []
+    frames = _frames(path, sets, notes)
+    first = next(frames, None)
+    if first is None:
+        raise InputError(
+            "it has no time with both stresses and plastic strain. Put *EL PRINT,ELSET=... with "
+            "S,PEEQ into each step, or assess the .frd file."
+        )
+    headers = [header_of(i, name) for i, name in enumerate(first.columns)]
+    chunks = (frame.set_axis(range(len(headers)), axis=1) for frame in chain([first], frames))
+    output = collect(reading, headers, chunks, "line")
+    for name, elements in sets.items():
+        output.sets[name] = np.flatnonzero(np.isin(output.elements, elements))  # type: ignore[arg-type]
+    output.notes += notes
+    return output
