@@ -16,13 +16,14 @@ from calibrate.campaign.documents import read_json, validated
 from calibrate.campaign.parameters import ParameterFile
 from calibrate.campaign.published import NAMES, published
 from calibrate.errors import InputError, located
-from calibrate.export.card import MONOTONIC_ONLY, flow_table
+from calibrate.export.abaqus import monotonic_block, plastic_block
+from calibrate.export.card import MONOTONIC_ONLY
 from calibrate.export.deck_edit import MAX_DECK_BYTES, replace_material
 from calibrate.export.formats import FORMATS, card_of, format_named
 from calibrate.export.tables import Rows, parameter_rows
 from calibrate.fracture.conversion import converted
 from calibrate.fracture.models import SPREADS
-from calibrate.plasticity.law import Law, pack
+from calibrate.plasticity.law import pack
 from calibrate.plasticity.laws import LAWS
 from calibrate.runtime import pandas as pd
 from calibrate.runtime.arrays import FloatArray
@@ -117,10 +118,10 @@ class Parameters(Shown):
         warnings = [MONOTONIC_ONLY, *warnings] if table else warnings
         with located(str(deck)):
             original, chosen = read_bytes(Path(deck), MAX_DECK_BYTES), materials[gas_cut]
-            law = chosen.law
-            if table:
-                law = Law.tabulated(law.E, law.poisson, *flow_table(law)[::-1])
-            content = replace_material(original, material, law, chosen.name, warnings)
+            plastic = monotonic_block(chosen.law) if table else plastic_block(chosen.law)
+            content = replace_material(
+                original, material, chosen.law, plastic, chosen.name, warnings
+            )
         if path is not None:
             write_atomically(Path(path), content)
         return content

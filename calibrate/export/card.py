@@ -18,6 +18,7 @@ from calibrate.tables.units import INCH, LBF, PSI
 
 _DENSITY = 7850.0  # kg/m3
 MONOTONIC_ONLY = "MONOTONIC LOADING ONLY. This table is wrong after any reversal."
+USUAL_DENSITY = "The density is steel's usual one, with time in seconds."
 _HARMLESS = str.maketrans(';[]{}"', ",()()'")
 
 
@@ -69,16 +70,29 @@ class Card:
         flow = self.parameters.flow
         return self._materials(flow.to_law()) if flow else self.materials
 
+    @property
+    def known_laws(self) -> list[Law]:
+        """As many of the monotonic materials' laws as there are. Damage can do without them."""
+        if self.parameters.hardening:
+            return [material.law for material in self.monotonic_materials]
+        return [self._converted(self.parameters.flow.to_law())] if self.parameters.flow else []
+
+    @property
+    def labels(self) -> list[tuple[str, str]]:
+        """Each material's name and role."""
+        name = identifier(self.parameters.material)
+        labels = [(name, "Base metal")]
+        if layer := self.parameters.gas_cut:
+            depth = f"{layer.depth * self.units.length:.4g} {self.units.length_unit}"
+            labels.append((f"{name}_HAZ", f"Heat-affected layer, within {depth} of a gas-cut face"))
+        return labels
+
     def _materials(self, base: Law) -> list[Material]:
-        name, layer = identifier(self.parameters.material), self.parameters.layer_law()
-        materials = [Material(name, self._converted(base), "Base metal")]
-        if layer and self.parameters.gas_cut:
-            depth = (
-                f"{self.parameters.gas_cut.depth * self.units.length:.4g} {self.units.length_unit}"
-            )
-            role = f"Heat-affected layer, within {depth} of a gas-cut face"
-            materials.append(Material(f"{name}_HAZ", self._converted(layer), role))
-        return materials
+        laws = filter(None, (base, self.parameters.layer_law()))
+        return [
+            Material(name, self._converted(law), role)
+            for (name, role), law in zip(self.labels, laws, strict=True)
+        ]
 
     def _converted(self, law: Law) -> Law:
         k = self.units.stress
@@ -92,10 +106,13 @@ class Card:
         basis = flow.basis if flow else "It is the monotonic curve of the hardening constants."
         return self.header(mark, MONOTONIC_ONLY, basis, *remarks, hardening=not flow)
 
-    def header(self, mark: str, *remarks: str, hardening: bool = True) -> list[str]:
+    def header(
+        self, mark: str, *remarks: str, hardening: bool = True, applied: bool = False
+    ) -> list[str]:
         """Comment lines that name the steel, the units, and whatever qualifies the constants.
 
         Without `hardening`, the card has no use for those constants, and so none for their doubts.
+        `applied` says that it applies the damage model.
         """
         parameters = self.parameters
         lines = [
@@ -104,7 +121,8 @@ class Card:
         ]
         if parameters.fracture:
             model = MODELS[parameters.fracture.model]
-            lines.append(f"Damage model {model.name}, which the material card does not apply:")
+            aside = "" if applied else ", which the material card does not apply"
+            lines.append(f"Damage model {model.name}{aside}:")
             lines.append(model.equation)
             if belongs := parameters.fracture.belongs_to:
                 lines.append(f"Its C was fitted with {belongs}.")

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from calibrate.errors import InputError, suggestion
-from calibrate.export.abaqus import elastic_block, plastic_block
+from calibrate.export.abaqus import elastic_block
 from calibrate.export.card import comments
 from calibrate.plasticity.law import Law
 
@@ -25,12 +25,18 @@ def _squeezed(text: bytes) -> str:
 
 
 def replace_material(
-    deck: bytes, name: str | None, law: Law, fallback: str, warnings: Sequence[str]
+    deck: bytes,
+    name: str | None,
+    law: Law,
+    plastic: list[str],
+    fallback: str,
+    warnings: Sequence[str],
 ) -> bytes:
     """Rewrite the elastic and plastic blocks of one material. Every other byte is kept.
 
-    Without a `name`, it is the deck's only material, or the one called `fallback`. The `warnings`
-    go in as comments, in place of those that came with earlier constants.
+    `plastic` is the law's block, as parameters or as a table. Without a `name`, it is the deck's
+    only material, or the one called `fallback`. The `warnings` go in as comments, in place of those
+    that came with earlier constants.
     """
     keywords = [
         (found.start(), _squeezed(found[1]).split(",")) for found in _KEYWORD.finditer(deck)
@@ -71,7 +77,7 @@ def replace_material(
         "".join(line + newline for line in block).encode()
         for block in (
             comments(_MARK, *(f"WARNING: {text}" for text in warnings)) + elastic_block(law),
-            plastic_block(law),
+            plastic,
         )
     ]
     edits = {span: b"" for found in spans.values() for span in found}

@@ -1,6 +1,7 @@
 """LS-DYNA's *MAT_DAMAGE_3 (153), with its own damage switched off, and *MAT_024 for a table."""
 
-from calibrate.export.card import TABLE_STRAINS, Card, comments, flow_table, pairs
+from calibrate.export.card import TABLE_STRAINS, USUAL_DENSITY, Card, comments, flow_table, pairs
+from calibrate.plasticity.law import Law
 from calibrate.runtime.arrays import FloatArray
 
 _FIRST_CURVE = 15300
@@ -8,7 +9,7 @@ _CURVE_POINTS = 20001  # LS-DYNA resamples a curve evenly, by default to 100 poi
 _STRAINS = TABLE_STRAINS[TABLE_STRAINS < 10]
 
 
-def _field(value: float | int, width: int = 10) -> str:
+def field(value: float | int, width: int = 10) -> str:
     """As many figures as fit. One character too many would shift every later field."""
     if isinstance(value, int):
         return f"{value:{width}d}"
@@ -19,15 +20,15 @@ def _field(value: float | int, width: int = 10) -> str:
     return text.rjust(width)
 
 
-def _line(**fields: float | int) -> list[str]:
+def fields_line(**fields: float | int) -> list[str]:
     names = "".join(name.rjust(10) for name in fields)
-    return [f"$#{names[2:]}", "".join(map(_field, fields.values()))]
+    return [f"$#{names[2:]}", "".join(map(field, fields.values()))]
 
 
 def lsdyna(card: Card) -> list[str]:
     card.refuse_beyond("LS-DYNA's MAT_153", backstresses=4, updated=True)
     remark = (
-        "The density is steel's usual one, with time in seconds. HARDI = Q b and BETA = b have not "
+        f"{USUAL_DENSITY} HARDI = Q b and BETA = b have not "
         "been run in LS-DYNA: compare one element with the format check-curve."
     )
     lines = ["*KEYWORD", *card.header("$", remark)]
@@ -38,38 +39,40 @@ def lsdyna(card: Card) -> list[str]:
         c1, g1, c2, g2, c3, g3, c4, g4 = [*pairs(law), *[0.0] * 8][:8]
         elastic = {"ro": card.units.density, "e": law.E, "pr": law.poisson}
         lines += [*comments("$", material.role), "*MAT_DAMAGE_3_TITLE", material.name]
-        lines += _line(mid=tag, **elastic, sigy=law.sigma0, **voce, lcss=curve)
-        lines += _line(
+        lines += fields_line(mid=tag, **elastic, sigy=law.sigma0, **voce, lcss=curve)
+        lines += fields_line(
             hardk1=c1, gamma1=g1, hardk2=c2, gamma2=g2, src=0.0, srp=0.0, hardk3=c3, gamma3=g3
         )
-        lines += _line(idam=0, ids=0, idep=0, epsd=0.0, s=0.0, t=1.0, dc=0.5, khflg=0)
-        lines += _line(hardk4=c4, gamma4=g4) if len(law.C) == 4 else []
+        lines += fields_line(idam=0, ids=0, idep=0, epsd=0.0, s=0.0, t=1.0, dc=0.5, khflg=0)
+        lines += fields_line(hardk4=c4, gamma4=g4) if len(law.C) == 4 else []
         if curve:
-            lines += _curve(curve, law.radius(_STRAINS), _STRAINS)
+            lines += define_curve(curve, law.radius(_STRAINS), _STRAINS)
     return [*lines, "*END"]
 
 
 def lsdyna_table(card: Card) -> list[str]:
-    remark = "The density is steel's usual one, with time in seconds."
-    lines = ["*KEYWORD", *card.table_header("$", remark)]
+    lines = ["*KEYWORD", *card.table_header("$", USUAL_DENSITY)]
     for tag, material in enumerate(card.monotonic_materials, 1):
-        law, curve = material.law, _FIRST_CURVE + tag
-        elastic = {"ro": card.units.density, "e": law.E, "pr": law.poisson}
-        lines += comments("$", material.role)
-        lines += ["*MAT_PIECEWISE_LINEAR_PLASTICITY_TITLE", material.name]
-        lines += _line(mid=tag, **elastic, sigy=law.sigma0, etan=0.0, fail=1e21, tdel=0.0)
-        lines += _line(c=0.0, p=0.0, lcss=curve, lcsr=0, vp=0.0)
-        for name in ("eps", "es"):  # the curve takes the place of these
-            lines += _line(**{f"{name}{k}": 0.0 for k in range(1, 9)})
-        lines += _curve(curve, *flow_table(law, _STRAINS))
+        lines += comments("$", material.role) + mat_024(card, tag, material.name, material.law)
     return [*lines, "*END"]
 
 
-def _curve(tag: int, stresses: FloatArray, strains: FloatArray) -> list[str]:
+def mat_024(card: Card, tag: int, name: str, law: Law) -> list[str]:
+    curve = _FIRST_CURVE + tag
+    elastic = {"ro": card.units.density, "e": law.E, "pr": law.poisson}
+    lines = ["*MAT_PIECEWISE_LINEAR_PLASTICITY_TITLE", name]
+    lines += fields_line(mid=tag, **elastic, sigy=law.sigma0, etan=0.0, fail=1e21, tdel=0.0)
+    lines += fields_line(c=0.0, p=0.0, lcss=curve, lcsr=0, vp=0.0)
+    for row in ("eps", "es"):  # the curve takes the place of these
+        lines += fields_line(**{f"{row}{k}": 0.0 for k in range(1, 9)})
+    return lines + define_curve(curve, *flow_table(law, _STRAINS))
+
+
+def define_curve(tag: int, ordinates: FloatArray, abscissas: FloatArray) -> list[str]:
     shifts = {"sfa": 1.0, "sfo": 1.0, "offa": 0.0, "offo": 0.0}
-    rows = zip(strains.tolist(), stresses.tolist(), strict=True)
+    rows = zip(abscissas.tolist(), ordinates.tolist(), strict=True)
     return [
         "*DEFINE_CURVE",
-        *_line(lcid=tag, sidr=0, **shifts, dattyp=0, lcint=_CURVE_POINTS),
-        *(_field(strain, 20) + _field(stress, 20) for strain, stress in rows),
+        *fields_line(lcid=tag, sidr=0, **shifts, dattyp=0, lcint=_CURVE_POINTS),
+        *(field(x, 20) + field(y, 20) for x, y in rows),
     ]

@@ -1,46 +1,24 @@
-import ast
 import csv
 import io
 import re
 import subprocess
-import sys
 
 import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from simulated import STEEL, path_through
+from cards import FOUR, ISOTROPIC, UPDATED, data_lines, steel
+from simulated import STEEL
 
-import calibrate
 from calibrate import InputError
-from calibrate.assessment.stress import invariants
-
-
-def steel(material="test", **changes):
-    hardening = {
-        "E": 200000,
-        "sigma0": 320,
-        "Q": 110,
-        "b": 12,
-        "C": [21000, 900],
-        "gamma": [140, 3],
-    }
-    return calibrate.load_parameters({"material": material, "hardening": hardening | changes})
-
-
-UPDATED = steel(law="updated-voce-chaboche", D=100, a=190)
-FOUR = steel(C=[40000, 9000, 1000, 100], gamma=[500, 100, 10, 0])
-ISOTROPIC = steel(C=[], gamma=[])
-
-
-def data_lines(text, mark="**"):
-    return [line for line in text.splitlines() if not line.startswith(mark)]
 
 
 def test_the_abaqus_card_of_the_published_steel(cli):
     lines = data_lines(cli("export", "SN490", "--format", "abaqus").stdout)
-    assert lines[:7] == [
+    assert lines[:9] == [
         "*MATERIAL, NAME=SN490B",
+        "*DENSITY",
+        "7.85e-09",
         "*ELASTIC",
         "205000.0, 0.3",
         "*PLASTIC, HARDENING=COMBINED, DATATYPE=PARAMETERS, NUMBER BACKSTRESSES=2",
@@ -48,15 +26,15 @@ def test_the_abaqus_card_of_the_published_steel(cli):
         "*CYCLIC HARDENING, PARAMETERS",
         "172.4, 132.9, 9.5",
     ]
-    assert (lines[7], lines[11]) == (
+    assert (lines[9], lines[15]) == (
         "*MATERIAL, NAME=SN490B_HAZ",
         "1163.0, 59349.0, 242.5, 1011.2, 2.5",
     )
 
 
 def test_abaqus_wraps_after_eight_and_tabulates_the_updated_law():
-    assert [line.count(",") + 1 for line in data_lines(FOUR.export("abaqus"))[4:6]] == [8, 1]
-    radius, peeq = np.loadtxt(data_lines(UPDATED.export("abaqus"))[6:], delimiter=",").T
+    assert [line.count(",") + 1 for line in data_lines(FOUR.export("abaqus"))[6:8]] == [8, 1]
+    radius, peeq = np.loadtxt(data_lines(UPDATED.export("abaqus"))[8:], delimiter=",").T
     between = np.geomspace(1e-5, 5, 999)
     exact = 320 + 110 * (1 - np.exp(-12 * between)) - 100 * (1 - np.exp(-190 * between))
     assert np.interp(between, peeq, radius) == pytest.approx(exact, rel=1e-3)
@@ -66,66 +44,15 @@ def test_abaqus_wraps_after_eight_and_tabulates_the_updated_law():
     ("units", "factor", "density"), [("m-N-Pa", 1e6, 7850), ("in-kip-ksi", 0.1450377, 7.3455e-7)]
 )
 def test_units_scale_stresses_and_leave_rates(units, factor, density):
-    values = np.array(data_lines(STEEL.export("abaqus", units=units))[4].split(","), dtype=float)
+    lines = data_lines(STEEL.export("abaqus", units=units))
+    assert float(lines[2]) == pytest.approx(density, rel=1e-3)
+    values = np.array(lines[6].split(","), dtype=float)
     assert values == pytest.approx(
         [172.4 * factor, 59349 * factor, 242.5, 1011.2 * factor, 2.5], rel=1e-6
     )
     assert float(data_lines(STEEL.export("lsdyna", units=units), "$")[3][10:20]) == pytest.approx(
         density, rel=1e-3
     )
-
-
-OPENSEES = """
-import sys, numpy as np
-exec(open("card.py").read())
-strain, stress = np.loadtxt("strain.txt"), []
-ops.testUniaxialMaterial(1)
-for value in strain:
-    ops.setStrain(value)
-    stress.append(ops.getStress())
-ops.model("basic", "-ndm", 3, "-ndf", 3)
-corners = [(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0), (0, 0, 1), (1, 0, 1), (1, 1, 1), (0, 1, 1)]
-ops.timeSeries("Path", 1, "-dt", 1.0, "-values", *strain, strain[-1])
-ops.pattern("Plain", 1, 1)
-for tag, corner in enumerate(corners, 1):
-    ops.node(tag, *map(float, corner))
-    ops.fix(tag, *(1 - c for c in corner))
-    if corner[2]:
-        ops.sp(tag, 3, 1.0)
-ops.element("stdBrick", 1, *range(1, 9), 1)
-ops.constraints("Transformation"), ops.system("FullGeneral"), ops.numberer("Plain")
-ops.test("NormDispIncr", 1e-11, 200), ops.algorithm("KrylovNewton"), ops.integrator("LoadControl", 1.0)
-ops.analysis("Static")
-solid = [0.0]
-for _ in strain[1:]:
-    assert ops.analyze(1) == 0
-    solid.append(ops.eleResponse(1, "stresses")[2])
-np.savetxt("stress.txt", [stress, solid])
-"""
-
-
-@pytest.mark.parametrize("constants", [steel(), UPDATED, FOUR, ISOTROPIC, STEEL])
-def test_opensees_gives_our_curve(need, tmp_path, constants):
-    need("openseespy", module=True)
-    strain = path_through(0.01, -0.02, 0.04, -0.04, rows=150)
-    np.savetxt(tmp_path / "strain.txt", strain)
-    card = constants.export("opensees", tmp_path / "card.py")
-    subprocess.run([sys.executable, "-c", OPENSEES], cwd=tmp_path, check=True)
-    (fibre, solid), ours = np.loadtxt(tmp_path / "stress.txt"), constants.stress(strain)
-    assert solid == pytest.approx(ours, abs=0.005 * ours.max())
-    # UVCuniaxial is wrong where the steel yields back before its stress has crossed zero.
-    early = (ours * np.diff(strain, prepend=0) < 0) & (
-        "UVCuniaxial returns" in " ".join(card.replace("#", "").split())
-    )
-    assert fibre[~early] == pytest.approx(ours[~early], abs=0.005 * ours.max())
-    assert early.mean() < 0.1
-
-
-def test_tcl_has_the_arguments_of_python():
-    call = ast.parse(UPDATED.export("opensees")).body[1].value
-    assert data_lines(UPDATED.export("opensees-tcl"), "#")[0].split()[1:] == [
-        str(a.value) for a in call.args
-    ]
 
 
 @pytest.mark.parametrize(
@@ -211,68 +138,6 @@ def test_what_a_solver_cannot_represent_is_refused(constants, name, message):
         constants.export(name)
 
 
-DRIVER = """
-program drive
-  implicit double precision (a-h, o-z)
-  common /state/ s(6), peeq
-  character*80 name
-  dimension uvar(8), d(3,3), time(2), j(1), x(3)
-  read (*, '(a)') name
-  uvar = 0
-  do
-    read (*, *, end=9) peeq, s
-    call uvarm(uvar, d, d, time, 1d0, name, name, 8, 1, 1, 1, 1, 1, 1, 3, 3, x, j, j, 0, 0)
-    print *, uvar(1), uvar(2)
-  end do
-9 end
-subroutine getvrm(what, array, jarray, flags, jrcd, jmac, jmatyp, matlayo, laccfla)
-  implicit double precision (a-h, o-z)
-  common /state/ s(6), peeq
-  character*(*) what, flags(15)
-  dimension array(15), jarray(15), jmac(*), jmatyp(*)
-  jrcd = 0
-  if (what == 'S') array(1:6) = s
-  if (what == 'PE') array(1:7) = peeq
-end
-subroutine xit
-  stop 1
-end
-"""
-
-
-def test_the_subroutine_gives_our_damage(need, tmp_path):
-    rng, names = np.random.default_rng(0), ["s11", "s22", "s33", "s12", "s13", "s23"]
-    stress = np.outer(np.sin(np.arange(400) / 15) + 0.2, [700, 300, 200, 60, -40, 90]) + rng.normal(
-        0, 20, (400, 6)
-    )
-    frame = pd.DataFrame(stress, columns=names)
-    frame.insert(0, "peeq", np.cumsum(0.01 * rng.random(400) * (rng.random(400) > 0.2)))
-    assert invariants(stress.T)[0].min() < 0
-    STEEL.export("abaqus-subroutine", tmp_path / "uvarm.f")
-    (tmp_path / "ABA_PARAM.INC").write_text("      IMPLICIT REAL*8(A-H,O-Z)\n")
-    (tmp_path / "drive.f90").write_text(DRIVER)
-    build = [
-        need("gfortran"),
-        "-Werror=line-truncation",
-        "-fcheck=bounds",
-        "uvarm.f",
-        "drive.f90",
-        "-o",
-        "drive",
-    ]
-    subprocess.run(build, cwd=tmp_path, check=True)
-    for name in ("SN490B", "SN490B_HAZ"):
-        rows = f"{name}\n{frame.to_csv(index=False, header=False)}"
-        printed = subprocess.run(
-            [tmp_path / "drive"], input=rows, text=True, capture_output=True, check=True
-        ).stdout
-        ours = calibrate.assess(frame, STEEL, gas_cut="HAZ" in name).history[
-            ["damage", "probability"]
-        ]
-        assert np.loadtxt(io.StringIO(printed)) == pytest.approx(ours.to_numpy(), abs=1e-9)
-    assert ours["damage"].max() > 1
-
-
 BEFORE = b'*Heading\r\n caf\xe9\r\n*Material, name=Bolt\r\n*Elastic\r\n1., .3\r\n*material,\r\n NAME="Core plate"\r\n*Density\r\n7.8e-9,\r\n'
 AFTER = b"** \r\n** STEP: one\r\n*Damping, alpha=0.1\r\n*Step\r\n*Static"
 
@@ -281,7 +146,7 @@ def test_a_card_goes_into_a_deck_and_no_other_byte_changes(tmp_path, cli):
     old = b"*Elastic\r\n2e5, .3\r\n*Plastic, hardening=COMBINED\r\n300., 0.\r\n*Cyclic Hardening\r\n300., 0.\r\n"
     (tmp_path / "a.inp").write_bytes(BEFORE + old + AFTER)
     cli("export", "SN490B", "--into", "a.inp", "--material", "core plate", "--out", "b.inp")
-    new = "".join(f"{line}\r\n" for line in data_lines(STEEL.export("abaqus"))[1:7]).encode()
+    new = "".join(f"{line}\r\n" for line in data_lines(STEEL.export("abaqus"))[3:9]).encode()
     assert (tmp_path / "b.inp").read_bytes() == BEFORE + new + AFTER
     assert STEEL.into_deck(tmp_path / "b.inp", material="Core plate") == BEFORE + new + AFTER
     assert "BOLT, COREPLATE" in cli("export", "SN490B", "--into", "a.inp", status=2).stderr
