@@ -7,11 +7,18 @@ from calibrate.campaign.parameters import ParameterFile
 from calibrate.errors import InputError, suggestion
 from calibrate.export import check_deck, tables
 from calibrate.export.abaqus import abaqus, abaqus_table
+from calibrate.export.abaqus_damage import abaqus_damage, abaqus_damage_standard, johnson_cook
 from calibrate.export.ansys import ansys, ansys_table
 from calibrate.export.card import UNIT_SYSTEMS, Card
 from calibrate.export.code_aster import code_aster, code_aster_table
+from calibrate.export.gissmo import gissmo
 from calibrate.export.lsdyna import lsdyna, lsdyna_table
-from calibrate.export.opensees import opensees_python, opensees_table, opensees_tcl
+from calibrate.export.opensees import (
+    opensees_fracture,
+    opensees_python,
+    opensees_table,
+    opensees_tcl,
+)
 from calibrate.export.subroutine import abaqus_subroutine
 
 Writer = Callable[[Card], bytes]
@@ -50,6 +57,11 @@ FORMATS = {
     "code-aster-table": Format(_lines(code_aster_table), "code_aster_table.comm"),
     "flow-curve": Format(lambda card: tables.as_csv(tables.flow_rows(card)), "flow_curve.csv"),
     "abaqus-subroutine": Format(_lines(abaqus_subroutine), "damage_uvarm.f"),
+    "abaqus-damage": Format(_lines(abaqus_damage), "abaqus_damage.inp"),
+    "abaqus-damage-standard": Format(_lines(abaqus_damage_standard), "abaqus_damage_standard.inp"),
+    "johnson-cook": Format(_lines(johnson_cook), "abaqus_johnson_cook.inp"),
+    "gissmo": Format(_lines(gissmo), "lsdyna_gissmo.k"),
+    "opensees-fracture": Format(_lines(opensees_fracture), "opensees_fracture.py"),
     "abaqus-check": Format(_lines(check_deck.abaqus_check), "abaqus_check.inp", _CYCLIC_CURVE),
     "calculix-check": Format(
         _lines(check_deck.calculix_check), "calculix_check.inp", _MONOTONIC_CURVE
@@ -62,6 +74,8 @@ FORMATS = {
     "json": Format(lambda card: card.parameters.to_json().encode(), "parameters.json"),
 }
 SOLVERS = ("abaqus", "opensees", "opensees-tcl", "ansys", "lsdyna", "code-aster", "calculix")
+# A run leaves out opensees-fracture, which is unsafe in small cycles, until it is asked for.
+DAMAGE = ("abaqus-subroutine", "abaqus-damage", "abaqus-damage-standard", "johnson-cook", "gissmo")
 FLOW_TABLES = (*(name for name in FORMATS if name.endswith("-table")), "flow-curve")
 
 

@@ -12,7 +12,7 @@ from pydantic import BaseModel
 
 from calibrate.campaign.result import CouponResult, ResultData
 from calibrate.errors import InputError
-from calibrate.export.formats import FLOW_TABLES, FORMATS, SOLVERS, card_of
+from calibrate.export.formats import DAMAGE, FLOW_TABLES, FORMATS, SOLVERS, card_of
 from calibrate.export.tables import as_csv, coupon_rows
 from calibrate.report.html import report_html, template
 from calibrate.report.responses import responses_of
@@ -109,7 +109,7 @@ def save_result(
     files = {file_name: FORMATS[name].write(card) for name, file_name in _TABLES.items()}
     if result.coupons:
         files[_COUPONS] = as_csv(coupon_rows(result))
-    for name in (*SOLVERS, "abaqus-subroutine", *(FLOW_TABLES if result.parameters.flow else ())):
+    for name in (*SOLVERS, *DAMAGE, *(FLOW_TABLES if result.parameters.flow else ())):
         with suppress(InputError):  # `export` says why a solver cannot take these constants
             files[f"cards/{FORMATS[name].file_name}"] = FORMATS[name].write(card)
     for name, png in pictures.items():
