@@ -11,6 +11,7 @@ NAMES = (
     "release",
     "campaigns",
     "scaling",
+    "assess",
     "mesh",
     "coverage",
     "held_out",

@@ -38,7 +38,8 @@ def _card(name, law):
     )
 
 
-def _deck(mesh, laws, stations, cells, gauged):
+def deck(mesh, laws, stations, cells, gauged=(0,), requests=()):
+    """`cells` are printed, `gauged` nodes too, and `requests` are further lines of the step."""
     solid = mesh.dimension == 3
     lines = ["*NODE"]
     lines += [f"{i},{','.join(f'{x:.9g}' for x in node)}" for i, node in enumerate(mesh.nodes, 1)]
@@ -61,7 +62,9 @@ def _deck(mesh, laws, stations, cells, gauged):
     lines += ["*BOUNDARY", f"END,2,2,{stations[-1] / 2}"]
     lines += ["*NODE PRINT,NSET=END,TOTALS=ONLY,TIME POINTS=AT", "RF"]
     lines += ["*NODE PRINT,NSET=GAUGED,TIME POINTS=AT", "U"]
-    return "\n".join([*lines, "*EL PRINT,ELSET=SITE,TIME POINTS=AT", "S,PEEQ", "*END STEP\n"])
+    return "\n".join(
+        [*lines, "*EL PRINT,ELSET=SITE,TIME POINTS=AT", "S,PEEQ", *requests, "*END STEP\n"]
+    )
 
 
 def _blocks(printed, title):
@@ -81,7 +84,7 @@ def pull(mesh, laws, stations, position=(0, 0, 0)):
     gauges = [mesh.calliper, mesh.extensometer]
     gauged = np.flatnonzero(sum(np.abs(g).sum(axis=1) for g in gauges if g is not None))
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "job.inp").write_text(_deck(mesh, laws, stations, cells, gauged))
+        Path(folder, "job.inp").write_text(deck(mesh, laws, stations, cells, gauged))
         cost = process("ccx", "job", cwd=folder, env=os.environ | {"OMP_NUM_THREADS": "1"})
         printed = Path(folder, "job.dat").read_text()
 

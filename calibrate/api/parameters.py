@@ -141,12 +141,14 @@ class Parameters(Shown):
         with located(self._source):
             values, data = self._file.damage_values(), self.to_dict()
             fracture, layer = converted(data["fracture"]["model"], model, values)
-            kept = {k: v for k, v in data["fracture"].items() if k == "length" or k in SPREADS}
+            kept = {
+                k: v for k, v in data["fracture"].items() if k in ("length", "tested", *SPREADS)
+            }
             data["fracture"] = fracture | {"model": model} | kept
             if layer:
-                data["gas_cut"] = {
-                    k: data["gas_cut"][k] for k in ("yield_stress", "depth", "match")
-                } | {"C": layer}
+                same = ("yield_stress", "depth", "match", "tested")
+                data["gas_cut"] = {k: v for k, v in data["gas_cut"].items() if k in same}
+                data["gas_cut"]["C"] = layer
             return Parameters(validated(ParameterFile, data), self._source, self._paths)
 
     def plot(self) -> Figure:

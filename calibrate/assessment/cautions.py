@@ -89,7 +89,7 @@ def state_cautions(point: Mapping[str, float], tested: Tested | None) -> Iterato
 
 def border_cautions(mesh: Mesh, in_layer: BoolArray, node: int) -> Iterator[Note]:
     """For values at the nodes, which are means over the elements that meet there."""
-    if in_layer[node] and node in mesh.points_of(mesh.largest(1.0 * ~in_layer) > 0):
+    if in_layer[node] and node in mesh.points_of(mesh.largest(np.where(in_layer, 0.0, 1.0)) > 0):
         text = (
             "The critical node lies on the border of the gas-cut layer. It mixes the strains of both "
             "materials, and has the layer's C, so its damage is too high. Results at the "

@@ -159,8 +159,7 @@ def _in_layer(
         where = f" in {', '.join(names)}" if names else ""
         notes.append(Note(f"The gas-cut layer's C was given to {in_layer.sum():,} points{where}."))
     elif has_layer:
-        text = f"No point was taken as gas-cut. If some are, {advise(gas_cut_set='NAME')}."
-        notes.append(Note(text))
+        notes.append(Note("No point was marked as gas-cut, so all have the base metal's C."))
     return in_layer
 
 

@@ -60,6 +60,7 @@ def export(
         Option(
             help="abaqus, opensees, opensees-tcl, ansys, lsdyna, code-aster, calculix, "
             "abaqus-table, opensees-table, ansys-table, lsdyna-table, code-aster-table, flow-curve, "
+            "abaqus-damage, abaqus-damage-standard, johnson-cook, gissmo, opensees-fracture, "
             "abaqus-subroutine, abaqus-check, calculix-check, check-curve, csv, xlsx, markdown, "
             "latex or json."
         ),

@@ -4,32 +4,14 @@ from math import exp, log
 import numpy as np
 import pandas as pd
 import pytest
+from made_up import GE, LAYER, SWDM, assess, history, rate, warned
 from scipy import stats
 from scipy.spatial.transform import Rotation
 
 import calibrate
 from calibrate import InputError
+from calibrate.assessment import spool
 from calibrate.tables import reading
-
-SWDM = {"model": "swdm", "C": 0.2, "beta": 1.3, "kappa": 0.33, "lambda": 0.4, "dispersion": 0.2}
-LAYER = {"yield_stress": 1163, "depth": 1, "C": 0.6}
-
-
-def history(*phases):
-    """Ten rows for each phase of (plastic strain, T, xi), after a row at rest."""
-    dp, triaxiality, lode = (
-        np.append(0, np.repeat(column, 10)) for column in zip(*phases, strict=True)
-    )
-    return pd.DataFrame({"peeq": np.cumsum(dp) / 10, "triaxiality": triaxiality, "lode": lode})
-
-
-def assess(frame, constants=SWDM, **options):
-    return calibrate.assess(frame, {"fracture": constants, "gas_cut": LAYER}, **options)
-
-
-def rate(triaxiality, lode):
-    return 0.2 * (1.3 * exp(1.3 * triaxiality) - exp(-1.3 * triaxiality)) * exp(0.33 * abs(lode))
-
 
 REVERSED = history((0.4, 1.0, 1), (0.2, -0.5, -1), (0.5, 0.8, 0.3))
 
@@ -139,14 +121,91 @@ def test_many_points_in_any_order_with_a_gas_cut_one(tmp_path, monkeypatch, stre
     assert found.point == "2:1"
 
 
-def test_ges_nonlocal_average():
-    constants = {"model": "ge", "C": 9.69, "m": 1.86, "dispersion": 0.2}
-    frame = pd.concat(
-        history((p, 1, 1)).assign(point=x, x=x, y=0) for x, p in ((0, 0.3), (1, 0.1), (9, 0.2))
+def spots(unit=1.0):
+    return pd.concat(
+        history((p, 1, 1)).assign(point=x, x=x * unit, y=0)
+        for x, p in ((0, 0.3), (1, 0.1), (9, 0.2))
     )
-    mean = (0.3 + 0.1 * exp(-1)) / (1 + exp(-1))
-    assert assess(frame, constants).damage == pytest.approx(9.69 * mean**1.86)
-    assert assess(frame, constants, local=True).damage == pytest.approx(9.69 * 0.3**1.86)
+
+
+AVERAGED, LOCAL = 9.69 * ((0.3 + 0.1 * exp(-1)) / (1 + exp(-1))) ** 1.86, 9.69 * 0.3**1.86
+
+
+def test_ges_nonlocal_average():
+    found = assess(spots(), GE)
+    assert found.damage == pytest.approx(AVERAGED) and warned(found, "were read as mm")
+    assert assess(spots(), GE, local=True).damage == pytest.approx(LOCAL)
+
+
+def test_coordinates_in_metres_do_not_average_a_crack_away():
+    found = assess(spots(1e-3), GE)
+    assert found.damage == pytest.approx(LOCAL) and warned(found, 'pass length_unit="m"')
+    headed = spots(1e-3).rename(columns={"x": "x [m]", "y": "y [m]"})
+    for settled in (assess(spots(1e-3), GE, length_unit="m"), assess(headed, GE)):
+        assert settled.damage == pytest.approx(AVERAGED) and not warned(settled, "unit")
+    with pytest.raises(InputError, match="differs from the one in the header"):
+        assess(headed, GE, length_unit="in")
+    with pytest.raises(InputError, match="not a unit of length"):
+        assess(headed, GE, length_unit="kg")
+
+
+def test_stresses_in_ksi_show_that_a_model_is_not_in_mm():
+    frame = spots(1 / 2.54).drop(columns="triaxiality").assign(mises=70.0, pressure=-70.0)
+    assert assess(frame, GE).damage == pytest.approx(LOCAL)
+
+
+@pytest.mark.parametrize("constants", [SWDM, GE])
+def test_the_disk_gives_what_memory_does(monkeypatch, constants):
+    rng, points, frames = np.random.default_rng(0), 300, 30
+    frame = pd.DataFrame(
+        {
+            "point": np.tile(rng.permutation(points), frames),
+            "peeq": np.cumsum(0.02 * rng.random((frames, points)), axis=0).ravel(),
+            "triaxiality": rng.uniform(-1, 2, frames * points),
+            "lode": rng.uniform(-1, 1, frames * points),
+        }
+    )
+    frame = frame.assign(x=frame["point"] // 10, y=frame["point"] % 10)
+    whole = assess(frame, constants)
+    for name, size in {"_SEGMENT": 700, "_BLOCK": 500, "_IN_MEMORY": 1}.items():
+        monkeypatch.setattr(spool, name, size)
+    monkeypatch.setattr(reading, "_PIECE", 170)
+    pieces = assess(frame, constants)
+    pd.testing.assert_frame_equal(pieces.to_frame(), whole.to_frame())
+    pd.testing.assert_frame_equal(pieces.history, whole.history)
+    assert pieces.history["damage"].max() == pytest.approx(pieces.damage)
+
+
+def test_too_much_is_refused(monkeypatch):
+    monkeypatch.setattr(spool, "MAX_ROWS", 20)
+    with pytest.raises(InputError, match="over 20 points times frames"):
+        assess(REVERSED)
+
+
+def test_the_ten_worst_points_and_when_they_crack(tmp_path):
+    time = np.linspace(0, 2, 201)
+    frame = pd.concat(
+        pd.DataFrame(
+            {"node": k, "time": time, "peeq": 0.06 * k * time, "triaxiality": 1, "lode": 1}
+        )
+        for k in range(1, 13)
+    )
+    found, k = assess(frame), np.arange(12, 2, -1)
+    assert found.worst["point"].tolist() == k.astype(str).tolist()
+    exact = 1 / (0.06 * k * rate(1, 1))
+    expected = np.where(exact <= 2, np.ceil(100 * exact) / 100, np.nan)
+    assert found.worst["crack_time"].to_numpy() == pytest.approx(expected, nan_ok=True)
+    assert 0 < np.isnan(expected).sum() < 10
+    found.save(tmp_path)
+    pd.testing.assert_series_equal(
+        pd.read_csv(tmp_path / "assessed_worst.csv")["crack_time"], found.worst["crack_time"]
+    )
+
+
+def test_an_input_is_not_overwritten(tmp_path):
+    assess(REVERSED).save(tmp_path)
+    with pytest.raises(InputError, match="would be overwritten"):
+        assess(tmp_path / "assessed_history.csv").save(tmp_path)
 
 
 @pytest.mark.parametrize(

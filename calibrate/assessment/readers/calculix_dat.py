@@ -40,11 +40,13 @@ def _blocks(path: Path, notes: list[Note]) -> Iterator[_Block]:
     with open_text(path) as file:
         for blank, group in groupby(file, bytes.isspace):
             lines = list(group)
+            if not lines[-1].endswith(b"\n"):
+                text = (
+                    "The file ends within a line, so the job is still running or it was cut short."
+                )
+                notes.append(Note(f"{text} The damage is that of its whole frames.", "cut-short"))
+                return
             if not blank and title and title[1] in _VARIABLES:
-                if not lines[-1].endswith(b"\n"):
-                    text = f"The file ends within time {float(title[3]):g}, which was left out."
-                    notes.append(Note(text, "cut-short"))
-                    return
                 table = _table(lines, _VARIABLES[title[1]], line)
                 yield _Block(float(title[3]), title[1], title[2].decode(errors="replace"), table)
             title = title if blank else _TITLE.match(lines[0])

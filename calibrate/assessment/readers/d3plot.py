@@ -13,6 +13,7 @@ from calibrate.assessment.readers.frames import Frame, from_extra, spool_frames,
 from calibrate.assessment.spool import check_size
 from calibrate.errors import InputError
 from calibrate.runtime.arrays import BoolArray
+from calibrate.runtime.notes import Note
 
 # For each kind of element: meshio's cell, and lasso's name for its history variables.
 _KINDS = {
@@ -114,6 +115,16 @@ def _fields(arrays: dict[str, Any], state: int, family: _Family) -> dict[str, np
     return {name: each.ravel() for name, each in columns.items()}
 
 
+def _gaps(path: Path) -> list[Note]:
+    endings = (other.name.removeprefix(path.name) for other in path.parent.iterdir())
+    numbers = {int(ending) for ending in endings if re.fullmatch(r"\d{2,5}", ending)}
+    missing = set(range(1, max(numbers, default=0))) - numbers
+    if not missing:
+        return []
+    text = f"{path.name}{min(missing):02} is missing, so the history has a gap. Fetch every file."
+    return [Note(text, "cut-short")]
+
+
 def read_d3plot(reading: Reading, path: Path) -> Output:
     path = path.with_name(re.sub(r"\d+$", "", path.name))  # the first of the family has the mesh
     count = len(_load(path, None).get("timesteps", ()))
@@ -128,6 +139,7 @@ def read_d3plot(reading: Reading, path: Path) -> Output:
         )
     output = _model(first, families)
     check_size(len(output.names), len(output.names) * count)
+    output.notes += _gaps(path)
     size = max(_AT_ONCE // len(output.names), 2)
 
     def frames() -> Iterator[Frame]:

@@ -1,0 +1,134 @@
+"""Our card, run in CalculiX, and `assess` on its output, against our own solver's damage."""
+
+import re
+import subprocess
+
+import numpy as np
+import pytest
+from made_up import warned
+from simulated import STEEL
+
+import calibrate
+from benchmarks.calculix import deck
+from calibrate import InputError
+from calibrate.fracture.damage import SpecimenDamage
+from calibrate.fracture.models import MODELS
+from calibrate.solver.simulation import Simulation
+from calibrate.solver.sites import sites_of
+from calibrate.specimens.shape import mesh_of
+from calibrate.specimens.shapes import SHAPES
+
+# The shape, the depth of its gas-cut layer, and its stroke, in mm.
+CASES = {
+    "bar": (SHAPES["notched-round"](25, 12, 6, 3), 0, 1.9),
+    "plate": (SHAPES["notched-plate"](50, 30, 8, 12, 20), 0, 6.0),
+    "gas-cut plate": (SHAPES["notched-plate"](50, 30, 8, 12, 4), 1.0, 1.2),
+}
+SHARES = np.append([0.005, 0.01], np.linspace(0, 1, 41)[1:])
+
+
+def run(ccx, folder, mesh, stroke, request="*EL FILE"):
+    cards = [f"*MATERIAL{card}" for card in STEEL.export("calculix").split("*MATERIAL")[1:]]
+    requests = ["*EL PRINT,ELSET=M0,TIME POINTS=AT", "S", "*EL PRINT,ELSET=SITE,TIME POINTS=AT"]
+    requests += ["COORD", f"{request},TIME POINTS=AT", "S,PEEQ"]
+    text = deck(mesh, cards, stroke * SHARES, range(len(mesh.cells)), requests=requests)
+    (folder / "job.inp").write_text(text)
+    subprocess.run([ccx, "job"], cwd=folder, check=True, capture_output=True)
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_calculix_gives_our_damage_at_our_site(need, tmp_path, case):
+    (shape, depth, stroke), file = CASES[case], STEEL._file
+    run(need("ccx"), tmp_path, mesh_of(shape, 1.5 if shape.is_round else 1.0, depth), stroke)
+    mesh = mesh_of(shape, depth=depth)
+    simulation = Simulation(mesh, [file.law(), file.layer_law()][: 1 + bool(depth)], 2.0)
+    simulation.follow(np.array([stroke]), stroke * (1 - 1e-9))
+    for length in (0, 0.3):
+        ours = SpecimenDamage.of(MODELS["swdm"], simulation.history(), mesh, length)
+        damage = ours.at_probes(file.damage_values())[-1]
+        site = sites_of(mesh).positions[ours.probes.site(damage.argmax())]
+        constants = STEEL.to_dict()
+        constants["fracture"]["length"] = length
+        # The .frd names our layer's material. For the .dat, the set is found in the deck.
+        for name, layer in (("job.frd", None), ("job.dat", "M1" if depth else None)):
+            found = calibrate.assess(
+                tmp_path / name, constants, gas_cut_set=layer, length_unit="mm"
+            )
+            worst = found.worst.iloc[0]
+            distance = np.linalg.norm(worst[[*"xyz"]].to_numpy(float) - site)
+            print(name, length, damage.max(), found.damage / damage.max(), distance)
+            assert found.damage == pytest.approx(damage.max(), rel=0.05)
+            assert worst["gas_cut"] == bool(depth)
+            if not length:  # a Gauss point lies a fifth of its element from the corner
+                assert distance < (0.01 if name == "job.frd" else 0.75)
+
+
+@pytest.fixture(scope="module")
+def jobs(need, tmp_path_factory):
+    """A small solid, with its .frd as text and as binary."""
+    folders = [tmp_path_factory.mktemp("job") for _ in range(2)]
+    for folder, request in zip(folders, ("*EL FILE", "*ELEMENT OUTPUT"), strict=True):
+        run(need("ccx"), folder, mesh_of(CASES["plate"][0], 0.5), 4.0, request)
+    return folders
+
+
+def damages(path):
+    return calibrate.assess(path, STEEL).to_frame()["damage"].to_numpy()
+
+
+def test_an_frd_in_binary_and_from_windows(jobs, tmp_path):
+    text, binary = (folder / "job.frd" for folder in jobs)
+    assert b"\0" in binary.read_bytes()
+    assert damages(binary) == pytest.approx(damages(text), abs=1e-4)
+    longer = re.sub(
+        rb"(?m)^ -1.*", lambda m: re.sub(rb"E([-+])", rb"E\g<1>0", m[0]), text.read_bytes()
+    )
+    for content in (text.read_bytes(), longer):
+        (tmp_path / "JOB.FRD").write_bytes(content.replace(b"\n", b"\r\n"))
+        assert (damages(tmp_path / "JOB.FRD") == damages(text)).all()
+
+
+@pytest.mark.parametrize(("job", "name"), [(0, "job.frd"), (1, "job.frd"), (0, "job.dat")])
+def test_a_file_that_is_cut_anywhere_warns_or_is_refused(jobs, tmp_path, job, name):
+    content, whole = (
+        (jobs[job] / name).read_bytes(),
+        calibrate.assess(jobs[job] / name, STEEL).history,
+    )
+    for share in np.geomspace(0.002, 0.97, 12):
+        (tmp_path / name).write_bytes(content[: int(share * len(content))].rstrip())
+        try:
+            found = calibrate.assess(tmp_path / name, STEEL)
+        except InputError:
+            assert share < 0.1
+            continue
+        assert warned(found, "cut short")
+        if share > 0.6:
+            assert found.damage == whole["damage"][len(found.history) - 1]
+
+
+def test_an_frd_without_plastic_strain_gets_the_request(jobs, tmp_path):
+    (tmp_path / "a.frd").write_bytes(
+        (jobs[0] / "job.frd").read_bytes().replace(b"-4  PE", b"-4  XY")
+    )
+    with pytest.raises(InputError, match=r"\*EL FILE with S,PEEQ"):
+        calibrate.assess(tmp_path / "a.frd", STEEL)
+
+
+def test_the_field_opens_in_vtk_with_sound_elements(jobs, need, cli, tmp_path):
+    """ParaView reads through VTK."""
+    need("vtk", module=True)
+    from vtkmodules.util.numpy_support import vtk_to_numpy
+    from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
+    from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
+
+    cli("assess", jobs[0] / "job.frd", "--parameters", "SN490B", "--out", "o")
+    reader, sizes = vtkXMLUnstructuredGridReader(), vtkCellSizeFilter()
+    reader.SetFileName(str(tmp_path / "o" / "assessed.vtu"))
+    sizes.SetInputConnection(reader.GetOutputPort())
+    sizes.Update()
+    grid, table = sizes.GetOutput(), calibrate.assess(jobs[0] / "job.frd", STEEL).to_frame()
+    for name in ("damage", "probability"):
+        assert (vtk_to_numpy(grid.GetPointData().GetArray(name)) == table[name]).all()
+    volumes = mesh_of(CASES["plate"][0], 0.5).volumes.sum(axis=1) / 8
+    assert vtk_to_numpy(grid.GetCellData().GetArray("Volume")) == pytest.approx(volumes, rel=0.02)
+    assert (tmp_path / "o" / "assessed.png").read_bytes().startswith(b"\x89PNG")
