@@ -46,7 +46,8 @@ def test_calculix_gives_our_damage_at_our_site(need, tmp_path, case):
     for length in (0, 0.3):
         ours = SpecimenDamage.of(MODELS["swdm"], simulation.history(), mesh, length)
         damage = ours.at_probes(file.damage_values())[-1]
-        site = sites_of(mesh).positions[ours.probes.site(damage.argmax())]
+        sites, site = sites_of(mesh), ours.probes.site(damage.argmax())
+        around = sites.positions[sites.of_cells[(sites.of_cells == site).any(axis=1)]]
         constants = STEEL.to_dict()
         constants["fracture"]["length"] = length
         # The .frd names our layer's material. For the .dat, the set is found in the deck.
@@ -55,12 +56,17 @@ def test_calculix_gives_our_damage_at_our_site(need, tmp_path, case):
                 tmp_path / name, constants, gas_cut_set=layer, length_unit="mm"
             )
             worst = found.worst.iloc[0]
-            distance = np.linalg.norm(worst[[*"xyz"]].to_numpy(float) - site)
-            print(name, length, damage.max(), found.damage / damage.max(), distance)
-            assert found.damage == pytest.approx(damage.max(), rel=0.05)
+            place = worst[[*"xyz"]].to_numpy(float)[: mesh.dimension]
+            distance = np.linalg.norm(place - sites.positions[site, : mesh.dimension])
+            print(
+                name, length, found.damage / damage.max(), distance
+            )  # docs/accuracy.md quotes these
+            # On a cloud of points, the length errs on the safe side by design.
+            assert 0.95 < found.damage / damage.max() < (1.1 if length else 1.05)
             assert worst["gas_cut"] == bool(depth)
-            if not length:  # a Gauss point lies a fifth of its element from the corner
-                assert distance < (0.01 if name == "job.frd" else 0.75)
+            if not length:  # its points are not ours, but lie in an element that has our site
+                low, high = (end(around, axis=(0, 1))[: mesh.dimension] for end in (np.min, np.max))
+                assert (low - 1e-4 <= place).all() and (place <= high + 1e-4).all()
 
 
 @pytest.fixture(scope="module")
