@@ -11,6 +11,7 @@ from simulated import STEEL
 import calibrate
 from benchmarks.calculix import deck
 from calibrate import InputError
+from calibrate.assessment.readers.fixed_width import letters_of, reals
 from calibrate.fracture.damage import SpecimenDamage
 from calibrate.fracture.models import MODELS
 from calibrate.solver.simulation import Simulation
@@ -138,3 +139,11 @@ def test_the_field_opens_in_vtk_with_sound_elements(jobs, need, cli, tmp_path):
     volumes = mesh_of(CASES["plate"][0], 0.5).volumes.sum(axis=1) / 8
     assert vtk_to_numpy(grid.GetCellData().GetArray("Volume")) == pytest.approx(volumes, rel=0.02)
     assert (tmp_path / "o" / "assessed.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_quick_parser_agrees_with_pythons():
+    values = np.random.default_rng(0).normal(size=200) * 10.0 ** np.arange(-95, 95, 0.95)
+    texts = [f"{value:12.5E}" for value in [0, *values]]
+    letters = letters_of("".join(f"{text}\r\n" for text in texts).encode(), 12)
+    assert reals(letters) == pytest.approx(list(map(float, texts)), rel=1e-15, abs=0)
+    assert reals(letters_of(b" 1.23456-100\n", 12)) is None

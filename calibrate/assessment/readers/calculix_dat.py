@@ -11,10 +11,11 @@ import numpy as np
 import pandas as pd
 
 from calibrate.assessment.output import Output, Reading
+from calibrate.assessment.readers.fixed_width import letters_of, reals, whole_numbers
 from calibrate.assessment.readers.table import collect
 from calibrate.assessment.stress import COMPONENTS
 from calibrate.errors import InputError
-from calibrate.runtime.arrays import IntArray
+from calibrate.runtime.arrays import FloatArray, IntArray
 from calibrate.runtime.notes import Note
 from calibrate.tables.headers import header_of
 from calibrate.tables.reading import open_text
@@ -25,6 +26,7 @@ _VARIABLES = {
     b"equivalent plastic strain": ("PEEQ",),
     b"global coordinates": ("x", "y", "z"),
 }
+_ELEMENT, _NUMBER = 10, 14  # characters; the element and its point together take as many as a value
 _LOST_E = re.compile(rb"(?<=\d)(?=[-+]\d{3}\b)")  # Fortran drops the E before three digits
 
 
@@ -53,12 +55,20 @@ def _blocks(path: Path, notes: list[Note]) -> Iterator[_Block]:
             line += len(lines)
 
 
+def _numbers(text: bytes, count: int) -> FloatArray:
+    """Each line's element, integration point and `count` values."""
+    letters = letters_of(text, _NUMBER * (1 + count))
+    if letters is not None:
+        values = reals(letters[:, _NUMBER:].reshape(-1, count, _NUMBER)[..., 1:])
+        if values is not None:
+            labels = map(whole_numbers, (letters[:, :_ELEMENT], letters[:, _ELEMENT:_NUMBER]))
+            return np.column_stack([*labels, values])
+    return np.loadtxt(io.BytesIO(_LOST_E.sub(b"E", text)), usecols=range(2 + count), ndmin=2)
+
+
 def _table(lines: list[bytes], names: tuple[str, ...], first: int) -> pd.DataFrame:
-    text, wanted = b"".join(lines), range(2 + len(names))
-    if text.count(b"E") < len(lines) * len(names):
-        text = _LOST_E.sub(b"E", text)
     try:
-        numbers = np.loadtxt(io.BytesIO(text), usecols=wanted, ndmin=2)
+        numbers = _numbers(b"".join(lines), len(names))
     except ValueError:
         raise InputError(f"the table from line {first} on is damaged. Run the job again.") from None
     table = pd.DataFrame(numbers, columns=["element", "ip", *names])

@@ -10,6 +10,7 @@ import numpy as np
 
 from calibrate.assessment.mesh import Mesh
 from calibrate.assessment.output import Output, Reading, on_mesh
+from calibrate.assessment.readers.fixed_width import letters_of, reals, whole_numbers
 from calibrate.assessment.readers.frames import Frame, spool_frames
 from calibrate.assessment.spool import check_size
 from calibrate.errors import InputError
@@ -59,11 +60,11 @@ def _decoded(content: bytes, count: int, width: int, form: int) -> tuple[IntArra
     if form in _BINARY:
         rows = np.frombuffer(content, [("node", "<i4"), ("values", _BINARY[form], (width,))])
         return rows["node"].astype(np.int64), rows["values"].astype(float)
-    content = content.replace(b"\r", b"")
-    if len(content) == count * (_KEY + _NUMBER * width + 1):
-        line = [("mark", "S3"), ("node", "S10"), ("values", f"S{_NUMBER}", (width,)), ("end", "S1")]
-        rows = np.frombuffer(content, line)
-        return rows["node"].astype(np.int64), rows["values"].astype(float)
+    letters = letters_of(content, _KEY + _NUMBER * width)
+    if letters is not None:
+        plain = reals(letters[:, _KEY:].reshape(count, width, _NUMBER))
+        if plain is not None:
+            return whole_numbers(letters[:, 3:_KEY]), plain
     lines = content.splitlines()
     nodes = [int(line[3:_KEY]) for line in lines if line.startswith(b" -1")]
     values = _VALUE.findall(b" ".join(line[_KEY:] for line in lines))

@@ -25,8 +25,8 @@ class PointNumbers:
         if firsts.size:
             self._keys = self._keys.append(pd.Index(keys[firsts]))
             points = self._keys.get_indexer(keys)
-            rows = labels.iloc[firsts].to_numpy(dtype=object)
-            self.names += [":".join(filter(None, map(text_of, row))) or "1" for row in rows]
+            parts = [texts_of(column) for _, column in labels.iloc[firsts].items()] or [["1"]]
+            self.names += [":".join(filter(None, name)) for name in zip(*parts, strict=True)]
         return points, firsts
 
     def _codes(self, column: pd.Series) -> FloatArray:
@@ -34,7 +34,7 @@ class PointNumbers:
         if column.dtype.kind in "fiu":
             return np.nan_to_num(column.to_numpy(dtype=float), nan=-0.5)
         places, cells = pd.factorize(column)
-        texts = [text_of(cell) for cell in cells]
+        texts = [_text(cell) for cell in cells]
         codes = [
             float(text)
             if text.isdecimal()
@@ -44,5 +44,11 @@ class PointNumbers:
         return np.array([*codes, -0.5])[places]
 
 
-def text_of(cell: object) -> str:
-    return "" if pd.isna(cell) else str(cell).strip().removesuffix(".0")
+def _text(cell: object) -> str:
+    return str(cell).strip().removesuffix(".0")
+
+
+def texts_of(column: pd.Series) -> np.ndarray:
+    """Each cell as it was typed, or empty."""
+    places, cells = pd.factorize(column)
+    return np.array([*map(_text, cells.tolist()), ""], dtype=object)[places]

@@ -1,6 +1,8 @@
 """Tables with a row for each point and frame, read a piece at a time."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +11,7 @@ import pandas as pd
 from calibrate.assessment.mesh import in_space
 from calibrate.assessment.output import Output, Reading
 from calibrate.assessment.readers.clock import StepClock, is_described
-from calibrate.assessment.readers.labels import PointNumbers, text_of
+from calibrate.assessment.readers.labels import PointNumbers, texts_of
 from calibrate.assessment.readers.wide import is_wide, lengthened
 from calibrate.assessment.roles import CLOCKS, LABELS, SETS, HistoryRoles
 from calibrate.assessment.stress import Stresses
@@ -30,9 +32,19 @@ _FLAGS |= {"0": 0, "false": 0, "no": 0, "machined": 0, "": 0}
 def read_table(reading: Reading) -> Output:
     place = "line" if isinstance(reading.source.data, Path) else "row"
     with stream_table(reading.source, HistoryRoles(), MAX_BYTES) as (headers, notes, chunks):
-        output = collect(reading, headers, chunks, place)
+        with closing(_read_ahead(chunks)) as ahead:
+            output = collect(reading, headers, ahead, place)
     output.notes += notes
     return output
+
+
+def _read_ahead(chunks: Iterator[pd.DataFrame]) -> Generator[pd.DataFrame, None, None]:
+    """pandas parses the next piece on another core, while this one is worked on."""
+    with ThreadPoolExecutor(1) as pool:
+        coming = pool.submit(next, chunks, None)
+        while (chunk := coming.result()) is not None:
+            coming = pool.submit(next, chunks, None)
+            yield chunk
 
 
 def collect(
@@ -174,7 +186,7 @@ class _Table:
 
     def _add_sets(self, output: Output, rows: pd.DataFrame) -> None:
         for role in (role for role in SETS if role in rows):
-            names = rows[role].map(text_of).to_numpy()
+            names = texts_of(rows[role])
             found = pd.Series(names).groupby(names).indices
             found.pop("", None)
             for name, points in found.items():
@@ -187,7 +199,7 @@ class _Table:
             output.gas_cut = self._flags(rows["gas_cut"])
 
     def _flags(self, column: pd.Series) -> BoolArray:
-        cells = column.map(text_of).str.lower()
+        cells = pd.Series(texts_of(column), column.index).str.lower()
         for place, cell in cells[~cells.isin(_FLAGS)].items():
             raise InputError(
                 f"{self.place} {place}: '{cell}' does not say whether it is gas-cut. Write 1 or 0."
