@@ -59,7 +59,7 @@ def dat(folder, count):
     with (folder / "job.dat").open("w") as file:
         for time, peeq, stress in frames(count):
             for title, values in (
-                ("stresses", stress),
+                ("stresses", stress[:, [0, 1, 2, 3, 5, 4]]),
                 ("equivalent plastic strain", peeq[:, None]),
             ):
                 file.write(f"\n {title} (elem, integ.pnt.) for set EALL and time  {time:.7E}\n\n")

@@ -1,4 +1,4 @@
-"""Time and memory at ten times the coupons, cycles and rows, and a large `assess`. Simulated data."""
+"""Time and memory at ten times the coupons, cycles and rows. Simulated data."""
 
 import sys
 import tempfile
@@ -58,19 +58,6 @@ def record(path, rows):
     return process(sys.executable, "-c", LOAD, path)
 
 
-def history(path, points, steps):
-    rng, phase = np.random.default_rng(0), np.sin(np.arange(steps) / 20)
-    for point in range(0, points, 500):
-        columns = {"point": np.repeat(np.arange(point, point + 500), steps)}
-        columns["peeq"] = np.outer(rng.uniform(0, 2e-3, 500), np.arange(steps)).ravel()
-        for name in ("s11", "s22", "s33", "s12", "s13", "s23"):
-            columns[name] = np.outer(rng.uniform(50, 400, 500), phase).ravel()
-        pd.DataFrame(columns).to_csv(
-            path, index=False, mode="a", header=not point, float_format="%.6g"
-        )
-    return command("assess", path, "--parameters", "SN490B", "--json")
-
-
 def ratio(label, small, large):
     times, memory = large.seconds / small.seconds, large.megabytes / small.megabytes
     print(
@@ -89,6 +76,3 @@ def main():
         costs = [record(folder / "record.csv", rows) for rows in (100_000, 1_000_000)]
         ratio("0.1 to 1 million rows, whole process", *costs)
         ratio("  without start-up", *(cost._replace(seconds=float(cost.output)) for cost in costs))
-        cost = history(folder / "history.csv", 10_000, 1000)
-        size = (folder / "history.csv").stat().st_size / 1e6
-        print(f"assess, 10,000 points of 1,000 steps ({size:.0f} MB of CSV): {cost}")

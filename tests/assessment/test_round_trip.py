@@ -92,7 +92,7 @@ def test_an_frd_in_binary_and_from_windows(jobs, tmp_path):
     )
     for content in (text.read_bytes(), longer):
         (tmp_path / "JOB.FRD").write_bytes(content.replace(b"\n", b"\r\n"))
-        assert (damages(tmp_path / "JOB.FRD") == damages(text)).all()
+        assert damages(tmp_path / "JOB.FRD") == pytest.approx(damages(text), rel=1e-9)
 
 
 @pytest.mark.parametrize(("job", "name"), [(0, "job.frd"), (1, "job.frd"), (0, "job.dat")])

@@ -25,8 +25,10 @@ class PointNumbers:
         if firsts.size:
             self._keys = self._keys.append(pd.Index(keys[firsts]))
             points = self._keys.get_indexer(keys)
-            parts = [texts_of(column) for _, column in labels.iloc[firsts].items()] or [["1"]]
-            self.names += [":".join(filter(None, name)) for name in zip(*parts, strict=True)]
+            parts = [texts_of(column) for _, column in labels.iloc[firsts].items()]
+            self.names += [":".join(filter(None, name)) for name in zip(*parts, strict=True)] or [
+                "1"
+            ]
         return points, firsts
 
     def _codes(self, column: pd.Series) -> FloatArray:

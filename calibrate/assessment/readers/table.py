@@ -31,9 +31,11 @@ _FLAGS |= {"0": 0, "false": 0, "no": 0, "machined": 0, "": 0}
 
 def read_table(reading: Reading) -> Output:
     place = "line" if isinstance(reading.source.data, Path) else "row"
-    with stream_table(reading.source, HistoryRoles(), MAX_BYTES) as (headers, notes, chunks):
-        with closing(_read_ahead(chunks)) as ahead:
-            output = collect(reading, headers, ahead, place)
+    with (
+        stream_table(reading.source, HistoryRoles(), MAX_BYTES) as (headers, notes, chunks),
+        closing(_read_ahead(chunks)) as ahead,
+    ):
+        output = collect(reading, headers, ahead, place)
     output.notes += notes
     return output
 
