@@ -8,6 +8,7 @@ import numpy as np
 from calibrate.assessment.output import Output
 from calibrate.assessment.spool import Spool
 from calibrate.errors import InputError
+from calibrate.runtime.advice import advise
 from calibrate.runtime.arrays import BoolArray, FloatArray, IntArray
 from calibrate.runtime.notes import Note
 
@@ -64,6 +65,8 @@ class Histories:
         falls = "peeq falls. It must be the cumulative plastic strain, in order of time"
         if output.place != "frame":
             falls += ", with a column 'point' if there are several points"
+        if output.materials[1:]:
+            falls += f". If that point is of another material, {advise(only=output.materials[0])}"
         faults = {
             falls: dip > 1e-9 + allowed,
             "lode is outside -1 to 1. Give the Lode parameter, not an angle": np.abs(lode) > 1.001,

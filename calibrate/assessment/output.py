@@ -42,6 +42,11 @@ class Output:
     gas_cut: BoolArray | None = None
     notes: list[Note] = field(default_factory=list)
 
+    @property
+    def inside(self) -> bool:
+        """Whether the points are known to lie within elements."""
+        return not self.nodal and bool(self.mesh or "element" in self.naming)
+
     def in_elements(self, numbers: IntArray) -> IntArray | None:
         """The points of these elements, if the file has their numbers."""
         if self.mesh:

@@ -115,7 +115,7 @@ def assess_output(source: Source, constants: Constants, options: Options) -> Ass
         )
     base, layer = constants.tested
     notes += cautions.state_cautions(worst[0], (layer or base) if worst[0]["gas_cut"] else base)
-    if output.position is not None and output.naming.endswith(("ip", "element", "cell")):
+    if output.position is not None and output.inside:
         notes += cautions.inside_cautions(output.position[assessed], own)
     if output.mesh and output.nodal:
         notes += cautions.border_cautions(output.mesh, in_layer, assessed[ranking[0]])

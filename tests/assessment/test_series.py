@@ -31,12 +31,15 @@ def write(folder, stress=None, nodal=False, names=("PEEQ", "Stress"), nodes=NODE
 def test_files_that_vtk_wrote(need, tmp_path, mode):
     need("vtk", module=True)
     from vtkmodules.util.numpy_support import numpy_to_vtk
+    from vtkmodules.vtkCommonCore import vtkStringArray
     from vtkmodules.vtkFiltersSources import vtkCellTypeSource
     from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridWriter
 
     source, writer = vtkCellTypeSource(), vtkXMLUnstructuredGridWriter()
     source.SetCellType(12), source.SetBlocksDimensions(3, 1, 1), source.Update()
     grid, order = source.GetOutput(), "xx,yy,zz,xy,xz,yz"
+    title = vtkStringArray()
+    title.SetName("Title"), title.InsertNextValue("A job"), grid.GetFieldData().AddArray(title)
     writer.SetInputData(grid)
     writer.SetDataMode({"ascii": 0, "binary": 1}.get(mode, 2))
     writer.SetEncodeAppendedData(mode != "raw")

@@ -40,7 +40,7 @@ def read_output(reading: Reading) -> Output:
     path = reading.source.data
     if not isinstance(path, Path):
         return read_table(reading)
-    head = read_bytes(path, MAX_BYTES, 20_000).replace(b"\x00", b"")
+    head = read_bytes(path, MAX_BYTES, 20_000).replace(b"\x00", b"").replace(b"\r", b"\n")
     for pattern, reason in _NOT_READ.items():
         if re.fullmatch(pattern, path.name.lower()):
             raise InputError(reason)

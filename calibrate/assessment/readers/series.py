@@ -2,6 +2,7 @@
 
 import json
 import re
+import tempfile
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import chain
@@ -30,6 +31,7 @@ from calibrate.tables.text import read_bytes
 
 _MAX_BYTES = 2_000_000_000  # of one frame, or of an XDMF's own text: meshio holds it whole
 _MAX_SETS = 100  # values of a whole-numbered array; one with more numbers the cells
+_TEXT_ARRAY = b'<Array type="String"'
 _MATERIAL = re.compile(r"(material|mat|part|region|block)_?(ids?)?", re.IGNORECASE)
 
 Arrays = dict[str, np.ndarray]
@@ -144,19 +146,27 @@ def _component_names(content: bytes) -> dict[str, str]:
     return named
 
 
-def read_vtu(reading: Reading, path: Path) -> Output:
+def _load(file: Path) -> Any:
     from meshio import vtu
 
-    files = _listed(path)
-
-    def load(file: Path) -> Any:
-        with located(file.name), through_library("a VTU file"):
-            read_bytes(file, _MAX_BYTES, 0)
+    with located(file.name), through_library("a VTU file"):
+        content = read_bytes(file, _MAX_BYTES)
+        if _TEXT_ARRAY not in content:
             return vtu.read(str(file))
+        # meshio stops at an array of text, such as the title that ParaView keeps. It can read bytes.
+        content = content.replace(_TEXT_ARRAY, b'<DataArray type="UInt8"')
+        with tempfile.TemporaryDirectory() as folder:
+            copy = Path(folder, "frame.vtu")
+            copy.write_bytes(content.replace(b"</Array>", b"</DataArray>"))
+            return vtu.read(str(copy))
+
+
+def read_vtu(reading: Reading, path: Path) -> Output:
+    files = _listed(path)
 
     def steps(first: Any) -> Iterator[_Step]:
         for number, (time, file) in enumerate(files):
-            grid = load(file) if number else first
+            grid = _load(file) if number else first
             own = [v for k, v in grid.field_data.items() if k.lower() in ("timevalue", "time")]
             if time is None and not own:
                 untimed.append(file)
@@ -164,7 +174,7 @@ def read_vtu(reading: Reading, path: Path) -> Output:
             yield _step(time, grid.point_data, grid.cell_data)
 
     untimed: list[Path] = []
-    first = load(files[0][1])
+    first = _load(files[0][1])
     named = _component_names(read_bytes(files[0][1], _MAX_BYTES))
     output = _read(reading, (first.points, first.cells), steps(first), VTK_ORDERS, named)
     output.time_name = "Frame" if untimed else "Time"

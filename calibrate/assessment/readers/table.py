@@ -86,7 +86,7 @@ class _Table:
             self._pass_over_row_numbers(chunk, values)
         points, firsts = self.numbers.of(chunk[[self.index[role] for role in self.labels]])
         if firsts.size:
-            texts = (role for role in (*SETS, "element", "gas_cut") if role in self.index)
+            texts = (role for role in (*SETS, *self.labels, "gas_cut") if role in self.index)
             own = {role: chunk[self.index[role]].iloc[firsts].to_numpy() for role in texts}
             own |= {role: values[role][firsts] for role in self.fixed}
             self.first_rows.append(pd.DataFrame(own, chunk.index[firsts]))
@@ -125,9 +125,11 @@ class _Table:
         if (gaps := filled & ~np.all(list(finite.values()), axis=0)).any():
             row = int(gaps.argmax())
             role = next(role for role, known in finite.items() if not known[row])
+            mend = (
+                ", or leave out the elements that have none" if role in self.stresses.roles else ""
+            )
             raise InputError(
-                f"{self.place} {chunk.index[row]} has no number for {role}. Correct it, or write "
-                "the output for the elements that can yield alone."
+                f"{self.place} {chunk.index[row]} has no number for {role}. Correct it{mend}."
             )
         if not filled.all():
             chunk, values = chunk[filled], {role: v[filled] for role, v in values.items()}
@@ -161,9 +163,8 @@ class _Table:
                 f"{self.place} {rows.index[lone]}: point '{self.numbers.names[lone]}' has this row "
                 "alone. Remove it."
             )
-        parts = self.numbers.names[0].count(":") + 1
-        naming = ":".join(self.labels[:parts]).replace("_", " ")
-        output = Output(self.numbers.names, naming, "node" in self.labels, self.place)
+        naming = [role for role in self.labels if rows[role].notna().any()]
+        output = Output(self.numbers.names, ":".join(naming), "node" in naming, self.place)
         output.time_name = "Time" if self.clock else "Row"
         self.stresses.describe(output)
         output.notes += self.notes
