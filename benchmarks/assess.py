@@ -47,11 +47,12 @@ def table(folder, count):
     """As the script for Abaqus writes it."""
     with (folder / "job.csv").open("w") as file:
         file.write(
-            "time,instance,element,ip,section_point,x,y,z,gas_cut,PEEQ,S11,S22,S33,S12,S23,S13\n"
+            "time,instance,element,ip,section_point,x,y,z,material,gas_cut,PEEQ,S11,S22,S33,S12,S23,S13\n"
         )
         for time, peeq, stress in frames(count):
-            form = f'{time:.9g},"PART-1-1",%d,1,,%g,%g,%g,0' + ",%.7g" * 7 + "\n"
-            file.write(rows(form, np.arange(COUNT), CENTRES, peeq, stress))
+            place, centres = (",,", CENTRES[:, :0]) if time else ("%g,%g,%g", CENTRES)
+            form = f'{time:.9g},"PART-1-1",%d,1,,{place},"STEEL",0' + ",%.7g" * 7 + "\n"
+            file.write(rows(form, np.arange(COUNT), centres, peeq, stress))
     return "job.csv"
 
 

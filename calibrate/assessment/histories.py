@@ -12,9 +12,9 @@ from calibrate.runtime.advice import advise
 from calibrate.runtime.arrays import BoolArray, FloatArray, IntArray
 from calibrate.runtime.notes import Note
 
-# A node's plastic strain is extrapolated, and dips while that of a far Gauss point catches up.
-# As a share of the largest in the model, a dip is well under this, and a wrong variable's is not.
-_NODAL_DIP = 0.05
+# A node's plastic strain is extrapolated, and dips while that of a far Gauss point catches up. These
+# shares of the largest in the model are a dip that shows too coarse a mesh, and a wrong variable.
+_COARSE_DIP, _NODAL_DIP = 0.05, 0.5
 _ROUNDING = 1e-5
 
 
@@ -35,6 +35,7 @@ class Histories:
         self.assessed = chosen & (self.counts > 0)
         if not self.assessed.any():
             raise InputError("no point of that set has results. Write the output for it.")
+        self._dip = 0.0
         self._without = int((chosen & ~self.assessed).sum())
 
     def ranges(self) -> Iterator[range]:
@@ -67,6 +68,7 @@ class Histories:
             falls += ", with a column 'point' if there are several points"
         if output.materials[1:]:
             falls += f". If that point is of another material, {advise(only=output.materials[0])}"
+        self._dip = max(self._dip, dip.max())
         faults = {
             falls: dip > 1e-9 + allowed,
             "lode is outside -1 to 1. Give the Lode parameter, not an angle": np.abs(lode) > 1.001,
@@ -79,16 +81,29 @@ class Histories:
                     where += f", point {output.names[points[first % points.size]]}"
                 raise InputError(f"{where}: {fault}.")
 
-    def notes(self) -> Iterator[Note]:
-        counts = self.counts[self.assessed]
-        size = f"{counts.size:,} point{'s' * (counts.size > 1)}"
-        named = f", named by {self.output.naming}" if self.output.naming else ""
-        yield Note(f"It has {counts.max():,} frames of {size}{named}.")
+    def notes(self, time: FloatArray) -> Iterator[Note]:
+        """Once all blocks have been read. `time` is the critical point's."""
+        output, counts = self.output, self.counts[self.assessed]
+        size = f"{_some(counts.max(), 'frame')} of {_some(counts.size, 'point')}"
+        named = f", named by {output.naming}" if output.naming else ""
+        last = f" The last is at time {time[-1]:.6g}." if output.time_name == "Time" else ""
+        yield Note(f"It has {size}{named}.{last}")
+        if self._dip > _COARSE_DIP * output.largest_peeq and output.nodal:
+            text = (
+                f"The plastic strain of a node falls by {self._dip:.2g}, as happens when a solver "
+                "extrapolates from coarse elements. Its highest value so far was kept. Results at "
+                "the integration points are sounder."
+            )
+            yield Note(text, "nodal-dip")
         if self._without:
-            yield Note(f"{self._without:,} more points have no results, and were left out.")
+            yield Note(f"There are no results for {_some(self._without, 'other point')}.")
         if short := (counts < counts.max()).sum():
             text = (
-                f"{short:,} points have fewer frames than the others, as deleted elements or a file "
-                "that was cut short do. Their damage is that of the frames that they have."
+                f"There are fewer frames for {_some(short, 'point')}, as with deleted elements or a "
+                "file that was cut short. The damage there is that of the frames that were read."
             )
             yield Note(text, "fewer-frames")
+
+
+def _some(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (int(count) != 1)}"

@@ -11,7 +11,9 @@ import os
 import sys
 
 COMPONENTS = ("S11", "S22", "S33", "S12", "S13", "S23")
-HEADER = "time,instance,element,ip,section_point,x,y,z,gas_cut,PEEQ," + ",".join(COMPONENTS)
+HEADER = "time,instance,element,ip,section_point,x,y,z,material,gas_cut,PEEQ," + ",".join(
+    COMPONENTS
+)
 
 
 def regions(odb, name):
@@ -53,22 +55,34 @@ def centres(instance):
     return found
 
 
+def materials(odb, instance):
+    """The name of each element's material. A composite section has none."""
+    found = {}
+    for assigned in instance.sectionAssignments:
+        name = getattr(odb.sections[assigned.sectionName], "material", "")
+        found.update((element.label, name) for element in assigned.region.elements)
+    return found
+
+
 def frames(odb, peeq):
     """The total time and the fields of each frame that has both of ours."""
-    start = 0.0
+    start, started = 0.0, False
     for name in odb.steps.keys():
-        time = 0.0
+        time, found = 0.0, False
         for frame in odb.steps[name].frames:
             fields = frame.fieldOutputs
             if str(frame.domain) == "TIME":
                 time = frame.frameValue
                 if "S" in fields.keys() and peeq in fields.keys():
+                    found = True
                     yield start + time, fields["S"], fields[peeq]
-        start += time
+        if time and started and not found:
+            sys.exit("Step '%s' lacks S or %s, so its damage would be lost." % (name, peeq))
+        start, started = start + time, started or found
 
 
 def rows(odb, options):
-    chosen, places = regions(odb, options.set), {}
+    chosen, places, steels, known = regions(odb, options.set), {}, {}, set()
     edge = regions(odb, options.gas_cut_set) if options.gas_cut_set else []
     for time, stress, strain in frames(odb, options.peeq):
         peeq = dict((key, values[0]) for key, values, _ in readings(strain, chosen))
@@ -78,16 +92,18 @@ def rows(odb, options):
                 continue  # it is elastic, or came with an earlier set
             if len(values) != len(names):
                 sys.exit("The elements differ in their stresses. Give --set, with one type in it.")
-            if key[0] not in places:
-                places[key[0]] = centres(odb.rootAssembly.instances[key[0]])
+            name, element = key[:2]
+            if name not in places:
+                instance = odb.rootAssembly.instances[name]
+                places[name], steels[name] = centres(instance), materials(odb, instance)
+            place = ",," if key in known else places[name][element]  # the first row's counts
+            known.add(key)
             # Abaqus leaves out the components that are zero for a type of element.
             own = dict(zip(names, values))
             numbers = [peeq.pop(key)] + [own.get(name, 0.0) for name in COMPONENTS]
-            yield '%.9g,"%s",%d,%d,%s,%s,%d,%s\n' % (
-                (time,)
-                + key
-                + (places[key[0]][key[1]], key in gas_cut, ",".join("%.7g" % n for n in numbers))
-            )
+            about = (place, steels[name].get(element, ""), key in gas_cut)
+            labels = '%.9g,"%s",%d,%d,%s,%s,"%s",%d,' % ((time,) + key + about)
+            yield labels + ",".join("%.7g" % number for number in numbers) + "\n"
 
 
 def main():

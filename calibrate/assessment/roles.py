@@ -16,7 +16,7 @@ CLOCKS = ("time", "frame", "step")
 def _component(i: int, j: int) -> str:
     a, b = "xyz"[i - 1], "xyz"[j - 1]
     axes = f"{a}{b}|{b}{a}" + (f"|{a}" if i == j else "")
-    return f"(s|ss|sig|sigma|(cauchy)?stress|tau)({i}{j}|{j}{i}|{axes})|({axes})stress"
+    return f"(s|ss|sig|sigma|(cauchy)?stress|tau)({i}{j}|{j}{i}|{axes})|({axes})stress|t({a}{b}|{b}{a})"
 
 
 def _principal(number: int, order: str) -> str:
@@ -75,6 +75,10 @@ class HistoryRoles(Roles):
             return None  # Abaqus' principal stress of the largest size
         if key == "pe":  # as CalculiX calls it. Abaqus' PE is a tensor, and has no such column.
             return Claim("peeq", -1)
+        if key in ("pemag", "eppleqv"):
+            return Claim(
+                "peeq", reason="is the size of the plastic strain, which falls in a reversal"
+            )
         if role is None and ({"plastic", "strain"} <= header.words or key == "sdv1"):
             return Claim(
                 "peeq", reason="is not named as the cumulative plastic strain", doubtful=True

@@ -34,6 +34,9 @@ def positions_in_mm(
         ]
     if stated and output.millimetres and not np.isclose(stated, output.millimetres):
         raise InputError("the unit of length differs from the one in the header. Leave it out.")
+    if stated and not output.millimetres and _is_belied(output, stated):
+        text = f"The model's size or its stresses do not fit the unit of length given, so {undone}."
+        return None, [Note(f"{text} Check the unit.", "length-unit")]
     if factor := stated or output.millimetres:
         return factor * output.position, []
     if _could_be_mm(output.position, output.largest_stress):
@@ -47,6 +50,14 @@ def positions_in_mm(
         f"If they are in m, {advise(length_unit='m')}."
     )
     return None, [Note(text, "length-unit")]
+
+
+def _is_belied(output: Output, millimetres: float) -> bool:
+    """Too small a unit is the unsafe mistake. Stresses in Pa go with metres."""
+    assert output.position is not None
+    size = millimetres * np.ptp(output.position, axis=0).max()
+    in_pascals = (output.largest_stress or 0) > 1e6 * _MPA[0]
+    return bool(0 < size < _LEAST_SIZE / 2 or (in_pascals and millimetres < 1000))
 
 
 def _could_be_mm(position: FloatArray, stress: float | None) -> bool:

@@ -1,24 +1,62 @@
-"""The points of a set that the user names: from the results, the deck beside them, or a list."""
+"""Which points are assessed and which are gas-cut, by the sets that the user or the file names."""
 
 import re
-from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
+from calibrate.assessment.deck import deck_beside
 from calibrate.assessment.output import Output
-from calibrate.assessment.spool import MAX_POINTS
 from calibrate.errors import InputError, located, suggestion
+from calibrate.runtime.advice import advise
 from calibrate.runtime.arrays import BoolArray, IntArray
+from calibrate.runtime.notes import Note
 from calibrate.tables.text import read_text
 
 # Our cards call the layer's material NAME_HAZ.
 _LAYER = re.compile(r"(.*_)?haz|gas.?cut", re.IGNORECASE)
-_MAX_INCLUDES = 10  # deep
 
 
-def layer_sets(output: Output) -> list[str]:
-    return [name for name in output.sets if _LAYER.fullmatch(name)]
+class Layer(NamedTuple):
+    """The points that get the gas-cut layer's C."""
+
+    points: BoolArray
+    notes: list[Note]
+
+
+def find_layer(output: Output, marked: BoolArray, assessed: BoolArray, has_c: bool) -> Layer:
+    """`marked` are the user's. To those come the file's own, by a column or by a set's name."""
+    if output.gas_cut is not None:
+        marked = marked | output.gas_cut
+    if (marked & assessed).any() and not has_c:
+        raise InputError("some points are gas-cut, but the parameters have no gas_cut.C. Add it.")
+    named = [
+        n for n, points in output.sets.items() if _LAYER.fullmatch(n) and assessed[points].any()
+    ]
+    if named and not has_c:
+        text = f"'{named[0]}' seems to be a gas-cut layer, but the parameters have no gas_cut.C. "
+        note = Note(f"{text}It got the base metal's C, which is unsafe.", "no-layer")
+        return Layer(np.zeros_like(assessed), [note])
+    points = (marked | points_in(named, output, None)) & assessed
+    if points.any():
+        text = f"The gas-cut layer's C was given to {points.sum():,} of the points"
+        among = f", those of {' and '.join(named)} among them" if named else ""
+        return Layer(points, [Note(f"{text}{among}.")])
+    text = "No point was marked as gas-cut, so all have the base metal's C."
+    return Layer(points, [Note(text)] if has_c else [])
+
+
+def material_cautions(output: Output, base_metal: BoolArray) -> list[Note]:
+    steels = [name for name in output.materials if base_metal[output.sets[name]].any()]
+    if len(steels) < 2:
+        return []
+    text = (
+        f"It has {len(steels)} materials or parts ({', '.join(steels[:8])}), and all were given "
+        f"the base metal's constants. To keep to the first, {advise(only=steels[0])}. If the second "
+        f"is a gas-cut edge, {advise(gas_cut_set=steels[1])}."
+    )
+    return [Note(text, "materials")]
 
 
 def points_in(names: list[str], output: Output, results: Path | None) -> BoolArray:
@@ -35,14 +73,14 @@ def _members(name: str, output: Output, results: Path | None) -> IntArray:
     own = {key.upper(): points for key, points in output.sets.items()}
     if name.upper() in own:
         return own[name.upper()]
-    deck = results.with_suffix(".inp") if results else None
-    in_deck = _element_sets(deck) if deck and deck.is_file() else {}
+    deck = deck_beside(results) if results else None
+    in_deck = deck.materials | deck.sets if deck else {}
     if name.upper() in in_deck:
         numbers = in_deck[name.upper()]
     elif Path(name).is_file():
         numbers = _listed(Path(name))
     else:
-        known = [*output.sets, *in_deck][:60]
+        known = list(output.sets | in_deck)[:60]
         hint = f"{suggestion(name, known)} Or name" if known else "Name"
         raise InputError(f"it has no set or material '{name}'. {hint} a file of element numbers.")
     points = output.in_elements(np.array(numbers))
@@ -63,52 +101,3 @@ def _listed(path: Path) -> list[int]:
                 f"'{shown}' is no element number. Keep the numbers alone in this file."
             )
     return list(map(int, words))
-
-
-def _keywords(path: Path, depth: int = 0) -> Iterator[tuple[str, dict[str, str], str]]:
-    """Each keyword of a deck, with its options and its data lines."""
-    with located(str(path)):
-        text = re.sub(r"(?m)^\s*\*\*.*\n?", "", read_text(path).decode())
-    for block in re.split(r"(?m)^[ \t]*\*", text)[1:]:
-        line, _, data = block.partition("\n")
-        keyword, *words = line.split(",")
-        pairs = (word.partition("=") for word in words)
-        options = {key.strip().upper(): value.strip(' \t"') for key, _, value in pairs}
-        keyword = keyword.strip().upper()
-        if keyword == "INCLUDE" and depth < _MAX_INCLUDES:
-            yield from _keywords(path.parent / options.get("INPUT", ""), depth + 1)
-        else:
-            yield keyword, options, data
-
-
-def _element_sets(deck: Path) -> dict[str, list[int]]:
-    sets: dict[str, list[int]] = {}
-    for keyword, options, data in _keywords(deck):
-        if keyword not in ("ELEMENT", "ELSET") or "ELSET" not in options:
-            continue
-        members = sets.setdefault(options["ELSET"].upper(), [])
-        lines = [
-            words for line in data.upper().splitlines() if (words := re.findall(r"[^,\s]+", line))
-        ]
-        with located(f"{deck}: set '{options['ELSET']}'"):
-            try:
-                members += _set_members(keyword, options, lines, sets)
-            except (ValueError, TypeError):
-                raise InputError("it holds more than element numbers and earlier sets.") from None
-    return sets
-
-
-def _set_members(
-    keyword: str, options: dict[str, str], lines: list[list[str]], sets: dict[str, list[int]]
-) -> list[int]:
-    if keyword == "ELEMENT":
-        # Its nodes may take several lines, so the type's name says how many numbers each has.
-        nodes = re.search(r"3D(\d\d)", options.get("TYPE", "").upper())
-        if nodes:
-            return [int(word) for word in [w for line in lines for w in line][:: int(nodes[1]) + 1]]
-        return [int(line[0]) for line in lines]
-    if "GENERATE" in options:
-        spans = (range(int(first), int(last) + 1, *map(int, step)) for first, last, *step in lines)
-        return [number for span in spans for number in span[:MAX_POINTS]]
-    words = (word.strip('"') for line in lines for word in line)
-    return [number for word in words for number in (sets[word] if word in sets else [int(word)])]

@@ -16,7 +16,7 @@ _SIZES = ("diameter", "width", "thickness", "gauge_length", "parallel_length")
 _FLAGS = {
     "column": Annotated[
         list[str] | None,
-        Option(help='Such as force=Kraft, "force=2 [kN]", or "force=CH1 [10 kN/V]". Repeat it.'),
+        Option(help='Such as "force=2 [kN]", "force=CH1 [10 kN/V]" or peeq=SDV1. Repeat it.'),
     ],
     "sheet": Annotated[str | None, Option(help="The sheet of a workbook, or a TDMS group.")],
     "test": Annotated[int | None, Option(help="Which of a file's tests, from 1.", min=1)],

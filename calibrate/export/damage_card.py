@@ -108,6 +108,8 @@ def lode_remark(locus: Locus) -> str:
 def damage_header(card: Card, mark: str, *remarks: str) -> list[str]:
     card = _as_fitted(card)
     texts = [_MONOTONIC_ONLY, *remarks, _MEANING, *length_remarks(card), USUAL_DENSITY]
+    if card.parameters.gas_cut and not card.parameters.gas_cut.C:
+        texts.insert(1, NO_LAYER_C)
     if flow := card.parameters.flow:
         texts.append(flow.basis)
     elif card.parameters.hardening:

@@ -39,9 +39,20 @@ def instance(name, cells, **sets):
     sets = {
         key: Object(members={(name, label) for label in labels}) for key, labels in sets.items()
     }
-    return Object(name=name, nodes=nodes, elements=elements, elementSets=Repository(**sets))
+    assigned = [
+        Object(sectionName=f"Section-{each.label}", region=Object(elements=[each]))
+        for each in elements
+    ]
+    return Object(
+        name=name,
+        nodes=nodes,
+        elements=elements,
+        elementSets=Repository(**sets),
+        sectionAssignments=assigned,
+    )
 
 
+MATERIALS = ["STEEL", "STEEL", "BOLT"]
 CORE = instance("CORE-1", bricks(3)[1], EDGE=[2])
 TUBE = instance("TUBE-1", np.array([[0, 4, 5, 1]]))
 SOLID = dict(
@@ -100,6 +111,9 @@ def openOdb(path, readOnly):
         rootAssembly=Object(
             instances=Repository(**{"CORE-1": CORE, "TUBE-1": TUBE}),
             elementSets=Repository(DETAIL=both),
+        ),
+        sections=Repository(
+            **{f"Section-{i}": Object(material=name) for i, name in enumerate(MATERIALS, 1)}
         ),
         close=lambda: None,
     )

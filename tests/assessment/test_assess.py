@@ -143,6 +143,8 @@ def test_coordinates_in_metres_do_not_average_a_crack_away():
     headed = spots(1e-3).rename(columns={"x": "x [m]", "y": "y [m]"})
     for settled in (assess(spots(1e-3), GE, length_unit="m"), assess(headed, GE)):
         assert settled.damage == pytest.approx(AVERAGED) and not warned(settled, "unit")
+    found = assess(spots(1e-3), GE, length_unit="mm")
+    assert found.damage == pytest.approx(LOCAL) and warned(found, "do not fit the unit")
     with pytest.raises(InputError, match="differs from the one in the header"):
         assess(headed, GE, length_unit="in")
     with pytest.raises(InputError, match="not a unit of length"):

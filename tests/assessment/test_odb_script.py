@@ -41,6 +41,20 @@ def test_its_table_is_assessed(abaqus_python):
     assert len(abaqus_python("--set", "Detail").to_frame()) == 3
 
 
+def test_our_cards_layer_needs_no_flag(abaqus_python, monkeypatch):
+    monkeypatch.setattr(odb_stand_in, "MATERIALS", ["S355", "S355_HAZ", "BOLT"])
+    assert abaqus_python().damage == pytest.approx(3 * 0.3 * rate_of())
+
+
+def test_a_later_step_without_plastic_strain_stops_it(abaqus_python, monkeypatch):
+    odb = odb_stand_in.openOdb("job.odb", True)
+    for frame in odb.steps["More"].frames:
+        frame.fieldOutputs = odb_stand_in.Repository(S=frame.fieldOutputs["S"])
+    monkeypatch.setattr(odb_stand_in, "openOdb", lambda path, readOnly: odb)
+    with pytest.raises(SystemExit, match="Step 'More' lacks"):
+        abaqus_python()
+
+
 @pytest.mark.parametrize(
     ("flags", "words"),
     [(["--set", "X"], "Choose from: DETAIL, EDGE"), (["--peeq", "SDV1"], "No frame has")],

@@ -1,6 +1,7 @@
 """Our card, run in CalculiX, and `assess` on its output, against our own solver's damage."""
 
 import re
+import shutil
 import subprocess
 
 import numpy as np
@@ -51,11 +52,8 @@ def test_calculix_gives_our_damage_at_our_site(need, tmp_path, case):
         around = sites.positions[sites.of_cells[(sites.of_cells == site).any(axis=1)]]
         constants = STEEL.to_dict()
         constants["fracture"]["length"] = length
-        # The .frd names our layer's material. For the .dat, the set is found in the deck.
-        for name, layer in (("job.frd", None), ("job.dat", "M1" if depth else None)):
-            found = calibrate.assess(
-                tmp_path / name, constants, gas_cut_set=layer, length_unit="mm"
-            )
+        for name in ("job.frd", "job.dat"):
+            found = calibrate.assess(tmp_path / name, constants, length_unit="mm")
             worst = found.worst.iloc[0]
             place = worst[[*"xyz"]].to_numpy(float)[: mesh.dimension]
             distance = np.linalg.norm(place - sites.positions[site, : mesh.dimension])
@@ -119,6 +117,51 @@ def test_an_frd_without_plastic_strain_gets_the_request(jobs, tmp_path):
     )
     with pytest.raises(InputError, match=r"\*EL FILE with S,PEEQ"):
         calibrate.assess(tmp_path / "a.frd", STEEL)
+
+
+@pytest.mark.parametrize(("name", "title"), [("job.frd", b"-4  PE"), ("job.dat", b"equivalent")])
+def test_later_frames_without_plastic_strain(jobs, tmp_path, name, title):
+    parts = (jobs[0] / name).read_bytes().split(title)
+    (tmp_path / name).write_bytes(
+        title.join(parts[:20]) + title.replace(b"E", b"X").upper().join([b"", *parts[20:]])
+    )
+    assert warned(calibrate.assess(tmp_path / name, STEEL), "may be far too low")
+    assert not warned(calibrate.assess(jobs[0] / name, STEEL), "may be far too low")
+
+
+def test_the_dat_of_a_job_that_failed(jobs, tmp_path):
+    shutil.copytree(jobs[0], tmp_path, dirs_exist_ok=True)
+    assert not warned(calibrate.assess(tmp_path / "job.dat", STEEL), "has failed")
+    (tmp_path / "job.frd").write_bytes((jobs[0] / "job.frd").read_bytes().rstrip()[:-5])
+    assert warned(calibrate.assess(tmp_path / "job.dat", STEEL), "has failed")
+    (tmp_path / "job.inp").write_text("*INCLUDE,INPUT=gone.msh\n")
+    assert warned(calibrate.assess(tmp_path / "job.dat", STEEL), "gone.msh: file not found")
+
+
+def test_a_shell_in_bending(need, tmp_path):
+    """Its nodes' strains are extrapolated far, or averaged through its thickness."""
+    lines = ["*NODE", *(f"{2 * i + k + 1},{5 * i},{10 * k},0" for i in range(7) for k in (0, 1))]
+    lines += [
+        "*ELEMENT,TYPE=S4,ELSET=E",
+        *(f"{i // 2 + 1},{i},{i + 2},{i + 3},{i + 1}" for i in range(1, 13, 2)),
+    ]
+    lines += [STEEL.export("calculix").strip(), "*SHELL SECTION,ELSET=E,MATERIAL=SN490B", "5."]
+    lines += [
+        "*BOUNDARY",
+        "1,1,6",
+        "2,1,6",
+        "*STEP,NLGEOM,INC=999",
+        "*STATIC",
+        "0.025,1,1e-5,0.025",
+    ]
+    lines += ["*BOUNDARY", "13,3,3,12.", "14,3,3,12.", "*EL PRINT,ELSET=E", "S,PEEQ"]
+    for form in ("2D", "3D"):
+        ending = [f"*EL FILE,OUTPUT={form}", "S,PEEQ", "*END STEP\n"]
+        (tmp_path / "job.inp").write_text("\n".join(lines + ending))
+        subprocess.run([need("ccx"), "job"], cwd=tmp_path, check=True, capture_output=True)
+        found, inside = (calibrate.assess(tmp_path / f"job.{end}", STEEL) for end in ("frd", "dat"))
+        assert warned(found, "through their thickness") == (form == "2D")
+    assert found.damage > inside.damage > 0.01
 
 
 def test_the_field_opens_in_vtk_with_sound_elements(jobs, need, cli, tmp_path):

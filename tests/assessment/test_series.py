@@ -5,7 +5,18 @@ import json
 import meshio
 import numpy as np
 import pytest
-from made_up import GE, TENSOR, assess, bricks, components, parameter_file, rate_of, warned
+from made_up import (
+    GE,
+    TENSOR,
+    assess,
+    bricks,
+    components,
+    history,
+    parameter_file,
+    rate,
+    rate_of,
+    warned,
+)
 
 from calibrate import InputError
 from calibrate.assessment.mesh import Mesh
@@ -112,6 +123,16 @@ def test_nodal_values_with_a_gas_cut_cell(tmp_path):
     )
     path = write(tmp_path, nodal=True, gas_cut=np.array([1, 0, 0]))
     assert assess(path).damage == pytest.approx(3 * 0.5 * rate_of())
+
+
+def test_a_nodes_strain_may_dip_but_not_return_to_zero():
+    frame = history((0.5, 1, 1)).assign(node=1)
+    frame.loc[5, "peeq"] = 0.15
+    found = assess(frame)
+    assert found.damage == pytest.approx(0.5 * rate(1, 1)) and warned(found, "falls by 0.05")
+    frame.loc[9, "peeq"] = 0
+    with pytest.raises(InputError, match="row 10: peeq falls"):
+        assess(frame)
 
 
 def test_ges_average_weighs_cells_by_their_volume(tmp_path):

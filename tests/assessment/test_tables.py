@@ -89,6 +89,11 @@ def test_plastic_strain_under_another_name():
     assert assess(frame, columns={"peeq": "SDV1"}).damage == pytest.approx(0.5 * rate(1, 1))
 
 
+def test_the_size_of_the_plastic_strain_is_not_advised():
+    with pytest.raises(InputError, match=r"'PEMAG' is the size.*Add that column"):
+        assess(table(TRIAX=1, lode=1).rename(columns={"PEEQ": "PEMAG"}))
+
+
 def test_row_numbers_are_no_points_but_an_id_can_be():
     one = history((0.4, 1.0, 1), (0.2, -0.5, -1), (0.5, 0.8, 0.3))
     two = pd.concat([one.assign(element=7), one.assign(element=9, peeq=one["peeq"] / 2)])
@@ -244,6 +249,8 @@ def test_materials_of_a_field_report(report, monkeypatch, piece):
 def test_our_cards_layer_is_known_by_its_name(report):
     report.write_text(report.read_text().replace("EDGE", "S355_HAZ"))
     assert assess(report).damage == pytest.approx(0.75 * rate_of())
+    assert assess(report, gas_cut_set="bolt").to_frame()["gas_cut"].tolist() == [False, True, True]
+    assert "No point was marked as gas-cut" in " ".join(assess(report, only="steel").notes)
     assert warned(calibrate.assess(report, {"fracture": SWDM}), "seems to be a gas-cut layer")
 
 
@@ -254,10 +261,12 @@ def test_our_cards_layer_is_known_by_its_name(report):
         "*ELSET,ELSET=A,GENERATE\n2,12,5\n*ELSET,ELSET=CUT\nA\n",
         "*ELEMENT,TYPE=C3D20R,ELSET=CUT\n2," + "1," * 15 + "\n3,1,1,1,1\n",
         "*INCLUDE,INPUT=sets.msh\n",
+        '*ELSET,ELSET=A\n*Include, input="rows.txt"\n*SOLID SECTION,ELSET=A,MATERIAL=Cut\n',
     ],
 )
 def test_a_set_from_the_deck_beside_the_results(report, deck):
     report.with_suffix(".inp").write_text(f"*HEADING\n{deck}*STEP\n")
+    report.with_name("rows.txt").write_text("2,\n")
     report.with_name("sets.msh").write_text("*ELSET,ELSET=CUT\n2\n")
     assert assess(report, gas_cut_set="cut").to_frame()["gas_cut"].tolist() == [False, True, False]
 

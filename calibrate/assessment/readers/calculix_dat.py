@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from calibrate.assessment.output import Output, Reading
+from calibrate.assessment.readers.calculix_job import CUT_SHORT, deck_of, has_failed, whole_frames
 from calibrate.assessment.readers.fixed_width import letters_of, reals, whole_numbers
 from calibrate.assessment.readers.table import collect
 from calibrate.assessment.stress import COMPONENTS
@@ -43,10 +44,7 @@ def _blocks(path: Path, notes: list[Note]) -> Iterator[_Block]:
         for blank, group in groupby(file, bytes.isspace):
             lines = list(group)
             if not lines[-1].endswith(b"\n"):
-                text = (
-                    "The file ends within a line, so the job is still running or it was cut short."
-                )
-                notes.append(Note(f"{text} The damage is that of its whole frames.", "cut-short"))
+                notes.append(CUT_SHORT)
                 return
             if not blank and title and title[1] in _VARIABLES:
                 table = _table(lines, _VARIABLES[title[1]], line)
@@ -75,7 +73,9 @@ def _table(lines: list[bytes], names: tuple[str, ...], first: int) -> pd.DataFra
     return table.assign(line=np.arange(first, first + len(lines)))
 
 
-def _frames(path: Path, sets: dict[str, IntArray], notes: list[Note]) -> Iterator[pd.DataFrame]:
+def _times(
+    path: Path, sets: dict[str, IntArray], notes: list[Note]
+) -> Iterator[tuple[float, pd.DataFrame | None]]:
     """A table for each time that has S and PEEQ. Sets may overlap."""
     places = None
     for time, blocks in groupby(_blocks(path, notes), lambda block: block.time):
@@ -85,6 +85,7 @@ def _frames(path: Path, sets: dict[str, IntArray], notes: list[Note]) -> Iterato
             sets.setdefault(block.name, block.table["element"].to_numpy(dtype=np.int64))
         stress, peeq, coordinates = (_joined(parts.get(name)) for name in _VARIABLES)
         if stress is None or peeq is None:
+            yield time, None
             continue
         table = peeq.join(stress.drop(columns="line"), how="inner")
         if places is None:
@@ -93,7 +94,7 @@ def _frames(path: Path, sets: dict[str, IntArray], notes: list[Note]) -> Iterato
             places = (
                 coordinates.drop(columns="line") if coordinates is not None and whole else table[[]]
             )
-        yield table.join(places).assign(time=time).set_index("line")
+        yield time, table.join(places).assign(time=time).set_index("line")
 
 
 def _joined(tables: list[pd.DataFrame] | None) -> pd.DataFrame | None:
@@ -108,17 +109,23 @@ def _joined(tables: list[pd.DataFrame] | None) -> pd.DataFrame | None:
 def read_dat(reading: Reading, path: Path) -> Output:
     sets: dict[str, IntArray] = {}
     notes: list[Note] = []
-    frames = _frames(path, sets, notes)
-    first = next(frames, None)
-    if first is None:
-        raise InputError(
-            "it has no time with both stresses and plastic strain. Put *EL PRINT,ELSET=... with "
-            "S,PEEQ into each step, or assess the .frd file."
-        )
+    frames = whole_frames(_times(path, sets, notes), "*EL PRINT,ELSET=...", notes)
+    first = next(frames)
     headers = [header_of(i, name) for i, name in enumerate(first.columns)]
     chunks = (frame.set_axis(range(len(headers)), axis=1) for frame in chain([first], frames))
     output = collect(reading, headers, chunks, "line")
-    for name, elements in sets.items():
-        output.sets[name] = np.flatnonzero(np.isin(output.elements, elements))  # type: ignore[arg-type]
+    deck, elements = deck_of(path, notes), output.elements
+    assert elements is not None
+    materials = deck.materials if deck else {}
+    for name, members in (*sets.items(), *materials.items()):
+        output.sets[name] = np.flatnonzero(np.isin(elements, np.array(members)))
+    output.materials = list(materials)
+    if has_failed(path) and CUT_SHORT not in notes:
+        notes.append(CUT_SHORT)
+    if deck is None:
+        text = (
+            f"It names no materials, and {path.stem}.inp is not at hand to say which are gas-cut."
+        )
+        notes.append(Note(text))
     output.notes += notes
     return output

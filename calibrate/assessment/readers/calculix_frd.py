@@ -10,6 +10,7 @@ import numpy as np
 
 from calibrate.assessment.mesh import Mesh
 from calibrate.assessment.output import Output, Reading, on_mesh
+from calibrate.assessment.readers.calculix_job import CUT_SHORT, END_MARK, deck_of, whole_frames
 from calibrate.assessment.readers.fixed_width import letters_of, reals, whole_numbers
 from calibrate.assessment.readers.frames import Frame, spool_frames
 from calibrate.assessment.spool import check_size
@@ -38,7 +39,6 @@ _PER_LINE = 6
 _BINARY = {2: "<f4", 3: "<f8"}
 # Numbers may touch, and on Windows their exponents may have three digits.
 _VALUE = re.compile(rb"-?\d\.\d+E[-+]\d+?(?=\d\.|\D|$)|NaN|-?Inf", re.IGNORECASE)
-_REQUEST = "Put *EL FILE with S,PEEQ into each step."
 
 
 def _records(file: BinaryIO, count: int, width: int, form: int) -> bytes:
@@ -97,7 +97,7 @@ def _model(file: BinaryIO) -> tuple[Output, IntArray]:
                 break
             nodes, positions = _decoded(_records(file, count, 3, form), count, 3, form)
     else:
-        raise InputError(f"it holds no mesh, so the job has written nothing. {_REQUEST}")
+        raise InputError("it holds no mesh, so the job did not start. See its messages.")
     order = nodes.argsort()
     entries = sorted(_elements(file, count, form), key=lambda entry: entry[1])
     tables = [np.array(list(same)) for _, same in groupby(entries, lambda entry: entry[1])]
@@ -117,7 +117,7 @@ def _model(file: BinaryIO) -> tuple[Output, IntArray]:
 def _results(file: BinaryIO, nodes: IntArray, notes: list[Note]) -> Iterator[Frame]:
     """Each wanted block, as a part of its frame."""
     for line in file:
-        if line.startswith(b" 9999"):
+        if line.startswith(END_MARK):
             return
         if not line.startswith(b"  100C"):
             continue
@@ -134,27 +134,38 @@ def _results(file: BinaryIO, nodes: IntArray, notes: list[Note]) -> Iterator[Fra
             fields = np.full((len(names), nodes.size), np.nan)
             fields[:, np.searchsorted(nodes, own)] = values.T
             yield Frame(time, dict(zip(names, fields, strict=True)))
-    text = "The file has no end mark, so the job is still running, failed or was cut short. "
-    notes.append(Note(f"{text}The damage is that of its whole frames.", "cut-short"))
+    notes.append(CUT_SHORT)
 
 
-def _frames(parts: Iterator[Frame]) -> Iterator[Frame]:
-    """Those with a stress and a plastic strain. A buckling mode, say, has no plastic strain."""
-    found = False
+def _times(parts: Iterator[Frame]) -> Iterator[tuple[float, Frame | None]]:
     for time, same in groupby(parts, lambda part: part.time):
         fields = {name: field for part in same for name, field in part.fields.items()}
-        if "SXX" in fields and fields.keys() & {"PE", "SDV1"}:
-            found = True
-            yield Frame(time, fields)
-    if not found:
-        raise InputError(f"it has no frame with both stresses and plastic strain. {_REQUEST}")
+        whole = "SXX" in fields and fields.keys() & {"PE", "SDV1"}
+        yield time, Frame(time, fields) if whole else None
+
+
+def _warn_if_flattened(mesh: Mesh, path: Path, notes: list[Note]) -> None:
+    """CalculiX makes solids of shells and beams. With OUTPUT=2D it writes their mean."""
+    if not any(kind.startswith(("triangle", "quad", "line")) for kind, _ in mesh.blocks):
+        return
+    deck = deck_of(path, notes)
+    if deck and not deck.bends:
+        return
+    text = (
+        "Any shells and beams here are averaged through their thickness, which hides their bending "
+        "and most of its damage. For those, give *EL FILE,OUTPUT=3D, or assess the .dat."
+    )
+    notes.append(Note(text, "flattened" if deck or np.ptp(mesh.nodes[:, 2]) else ""))
 
 
 def read_frd(reading: Reading, path: Path) -> Output:
     with path.open("rb") as file:
         try:
             output, nodes = _model(file)
-            return spool_frames(reading, output, _frames(_results(file, nodes, output.notes)))
+            assert output.mesh is not None
+            _warn_if_flattened(output.mesh, path, output.notes)
+            times = _times(_results(file, nodes, output.notes))
+            return spool_frames(reading, output, whole_frames(times, "*EL FILE", output.notes))
         except InputError:
             raise
         except (EOFError, ValueError, LookupError):

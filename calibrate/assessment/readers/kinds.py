@@ -31,6 +31,7 @@ _NOT_READ = {
     r".*\.odb": "only Abaqus can open an ODB. Write our script with 'calibrate odb-script', run "
     "'abaqus python odb_to_csv.py JOB.odb', and assess the table that it writes.",
     r".*\.(inp|k|key)": "this is a solver's input. Run it, and assess the results.",
+    r".*\.(sta|cvg|msg)": "this is a solver's log. Assess the results beside it.",
     r".*\.(pvtu|vtk|vtm|e|exo|rst|rmed|med|h5)": "this format is not read. Open it in ParaView, "
     "and save all time steps as .vtu.",
 }

@@ -88,18 +88,26 @@ class _Table:
         if firsts.size:
             texts = (role for role in (*SETS, *self.labels, "gas_cut") if role in self.index)
             own = {role: chunk[self.index[role]].iloc[firsts].to_numpy() for role in texts}
-            own |= {role: values[role][firsts] for role in self.fixed}
+            own |= self._fixed(chunk.iloc[firsts])
             self.first_rows.append(pd.DataFrame(own, chunk.index[firsts]))
         state = self.stresses.state(values)
         time = values.get("time", np.nan)
         self.reading.spool.add(points, chunk.index.to_numpy(), time, values["peeq"], *state)
 
-    def _values(self, chunk: pd.DataFrame) -> dict[str, FloatArray]:
-        def read(role: str) -> FloatArray:
-            index, factor, *_ = self.columns.found[role]
-            return numbers_of(chunk[index], self.columns.headers[index].decimal)[0] * factor
+    def _read(self, chunk: pd.DataFrame, role: str) -> FloatArray:
+        index, factor, *_ = self.columns.found[role]
+        return numbers_of(chunk[index], self.columns.headers[index].decimal)[0] * factor
 
-        values = {r: read(r) for r in (*self.stresses.roles, *self.stresses.optional, *self.fixed)}
+    def _fixed(self, firsts: pd.DataFrame) -> dict[str, FloatArray]:
+        """What only a point's first row needs."""
+        values = {role: self._read(firsts, role) for role in self.fixed}
+        for role, column in values.items():
+            for place in firsts.index[np.isnan(column)]:
+                raise InputError(f"{self.place} {place} has no number for {role}. Correct it.")
+        return values
+
+    def _values(self, chunk: pd.DataFrame) -> dict[str, FloatArray]:
+        values = {r: self._read(chunk, r) for r in (*self.stresses.roles, *self.stresses.optional)}
         if (
             self.clock == "frame"
             and not self.step_clock
@@ -110,7 +118,7 @@ class _Table:
             steps = chunk[self.index["step"]] if "step" in self.index else None
             values["time"] = self.step_clock.times(chunk[self.index["frame"]], steps)
         elif self.clock:
-            values["time"] = read(self.clock)
+            values["time"] = self._read(chunk, self.clock)
         return values
 
     def _complete_rows(
