@@ -1,6 +1,6 @@
 """The damage of an analyst's own FE run."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from importlib.resources import files
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,15 +9,18 @@ import pandas as pd
 
 from calibrate.api.display import PathLike, Shown
 from calibrate.api.parameters import ParameterSource, load_parameters
+from calibrate.assessment.cautions import CHECK_CODES, SERIOUS_CODES
 from calibrate.assessment.field_file import field_file
 from calibrate.assessment.run import AssessmentData, Constants, Options, assess_output
 from calibrate.assessment.scale import millimetres_in
+from calibrate.campaign.cautions import CHECK, SERIOUS
 from calibrate.campaign.parameters import ParameterFile
 from calibrate.errors import located
 from calibrate.export.tables import Rows, as_csv, csv_bytes
 from calibrate.fracture.models import MODELS
 from calibrate.runtime.files import refuse_overwriting
 from calibrate.runtime.folder import write_together
+from calibrate.runtime.notes import Note
 from calibrate.tables.source import Choices, Data, source_of
 
 if TYPE_CHECKING:
@@ -43,15 +46,11 @@ class Assessment(Shown):
         self.damage: float = found.worst[0]["damage"]
         self.probability: float = found.worst[0]["probability"]
         self.notes: list[str] = [note.text for note in found.notes if not note.warning]
-        self.warnings: list[str] = [note.text for note in found.notes if note.warning]
-        doubtful = (
-            f"{name} ({state})"
-            for name, state in parameters.fracture.status.items()
-            if state.startswith(("held", "assumed"))
+        raised = [note for note in (*found.notes, *_doubts(parameters)) if note.warning]
+        self._raised = sorted(
+            raised, key=lambda note: (SERIOUS_CODES + CHECK_CODES).index(note.code)
         )
-        if text := ", ".join(doubtful):
-            self.warnings.append(f"These constants were not fitted to the steel: {text}.")
-        self.warnings += [f"From the calibration: {text}" for text in parameters.serious_warnings()]
+        self.warnings: list[str] = [note.text for note in self._raised]
 
     @property
     def history(self) -> pd.DataFrame:
@@ -78,6 +77,14 @@ class Assessment(Shown):
             "worst": [dict(row) for row in found.worst],
             "notes": self.notes,
             "warnings": self.warnings,
+            "warning_details": [
+                {
+                    "code": code,
+                    "severity": SERIOUS if code in SERIOUS_CODES else CHECK,
+                    "text": text,
+                }
+                for text, code in self._raised
+            ],
         }
 
     def save(self, folder: PathLike) -> None:
@@ -138,6 +145,19 @@ class Assessment(Shown):
             f"The model is {self._model}{applied}. Means are over the flow in tension.",
             *self.notes,
         ]
+
+
+def _doubts(parameters: ParameterFile) -> Iterator[Note]:
+    assert parameters.fracture is not None
+    doubtful = (
+        f"{name} ({state})"
+        for name, state in parameters.fracture.status.items()
+        if state.startswith(("held", "assumed"))
+    )
+    if text := ", ".join(doubtful):
+        yield Note(f"These constants were not fitted to the steel: {text}.", "not-fitted")
+    for text in parameters.serious_warnings():
+        yield Note(f"From the calibration: {text}", "calibration")
 
 
 def _names(given: Names) -> list[str]:

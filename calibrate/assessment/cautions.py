@@ -11,6 +11,37 @@ from calibrate.fracture.tested import USUAL, Tested
 from calibrate.runtime.arrays import BoolArray, FloatArray
 from calibrate.runtime.notes import Note
 
+# Warnings are listed in this order. With a serious one, the damage may be far too low.
+SERIOUS_CODES = (
+    "calibration",
+    "no-flow",
+    "sign",
+    "cut-short",
+    "sparse-frames",
+    "no-layer",
+    "flattened",
+    "other-mises",
+)
+CHECK_CODES = (
+    "stress-order",
+    "plane-stress",
+    "no-shear",
+    "length-unit",
+    "channel",
+    "row-number",
+    "deck",
+    "materials",
+    "fewer-frames",
+    "late-start",
+    "coarse-step",
+    "steep",
+    "nodal-dip",
+    "layer-border",
+    "untested-state",
+    "no-coordinates",
+    "not-fitted",
+)
+
 _NO_TENSION = 0.01  # of all plastic strain
 _MIRRORED = 0.5  # of that in compression, at points whose T and xi have opposite signs both ways
 _LATE_START = 0.1  # of a point's plastic strain, already in its first frame

@@ -1,9 +1,14 @@
+import ast
+import re
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
 from made_up import SWDM, assess, history, rate, warned
 
 import calibrate
+from calibrate.assessment.cautions import CHECK_CODES, SERIOUS_CODES
 
 CYCLES = [(0.05, 0.8, 1), (0.05, -0.8, -1)] * 4
 ROUND_PULLS = SWDM | {"tested": {"triaxiality": [0.7, 1.2], "lode": [1, 1], "cyclic": False}}
@@ -18,6 +23,25 @@ def test_a_reversed_sign_is_seen_in_cycles_too():
     frame = history(*CYCLES)
     assert warned(assess(frame.assign(triaxiality=-frame["triaxiality"])), "Check the sign")
     assert not warned(assess(frame.assign(lode=1)), "Check the sign")
+
+
+def test_every_code_is_in_the_table_and_the_manual():
+    package, used = Path(calibrate.__file__).parent, {"channel"}  # which `tables` raises
+    for path in [*(package / "assessment").rglob("*.py"), package / "api" / "assessment.py"]:
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.Call) and ast.unparse(node.func) == "Note" and node.args[1:]:
+                used |= set(re.findall(r"'([a-z-]+)'", ast.unparse(node.args[1])))
+    manual = (package.parent / "docs" / "assess.md").read_text("utf-8")
+    assert used == {*SERIOUS_CODES, *CHECK_CODES}
+    assert [code for code in used if f"`{code}`" not in manual] == []
+
+
+def test_serious_warnings_come_first():
+    details = assess(history((0.5, -1, -1)).assign(ID=range(11))).to_dict()["warning_details"]
+    assert [(each["code"], each["severity"]) for each in details] == [
+        ("sign", "serious"),
+        ("row-number", "check"),
+    ]
 
 
 def test_a_run_with_no_plastic_strain():

@@ -35,10 +35,11 @@ def test_the_sample_gives_back_its_steel_with_its_plateau(sample):
 
 def test_estimated_constants_are_marked_in_every_output(sample):
     result, folder = sample
+    cards = (folder / "cards").iterdir()
     cyclic = [
         p
-        for p in (folder / "cards").iterdir()
-        if not {"table", "monotonic", "curve"} & set(p.stem.split("_"))
+        for p in cards
+        if p.suffix != ".csv" and "MONOTONIC LOADING ONLY" not in p.read_text("utf-8")
     ]
     assert len(cyclic) == 7
     for path in [

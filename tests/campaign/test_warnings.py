@@ -90,7 +90,11 @@ def test_warnings_follow_constants_into_a_deck_and_leave_with_them(monotonic, tm
 
 def test_every_code_is_in_the_table_and_the_manual():
     package = Path(calibrate.__file__).parent
-    source = "".join(path.read_text("utf-8") for path in package.rglob("*.py"))
+    # `assess` has codes of its own, and a like test.
+    paths = (
+        path for path in package.rglob("*.py") if "assessment" not in str(path.relative_to(package))
+    )
+    source = "".join(path.read_text("utf-8") for path in paths)
     used = re.findall(r'(?:caution|\.warn)\(\s*"([a-z-]+)"|Note\([^\n]*, "([a-z-]+)"', source)
     assert len(used) > 30 and {a or b for a, b in used} <= set(CODES)
     manual = (package.parent / "docs" / "warnings.md").read_text("utf-8")
