@@ -100,7 +100,7 @@ def rows(odb, options):
             known.add(key)
             # Abaqus leaves out the components that are zero for a type of element.
             own = dict(zip(names, values))
-            numbers = [peeq.pop(key)] + [own.get(name, 0.0) for name in COMPONENTS]
+            numbers = [peeq.pop(key)] + [own.get(each, 0.0) for each in COMPONENTS]
             about = (place, steels[name].get(element, ""), key in gas_cut)
             labels = '%.9g,"%s",%d,%d,%s,%s,"%s",%d,' % ((time,) + key + about)
             yield labels + ",".join("%.7g" % number for number in numbers) + "\n"

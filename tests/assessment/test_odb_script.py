@@ -77,6 +77,24 @@ def test_it_has_no_syntax_of_python_3_alone():
     )
 
 
+def test_no_list_comprehension_overwrites_a_name_as_it_would_in_python_2():
+    def bound(node):
+        return [
+            n.id
+            for n in ast.walk(node)
+            if isinstance(getattr(n, "ctx", None), ast.Store) and isinstance(n, ast.Name)
+        ]
+
+    for function in ast.parse(calibrate.odb_script()).body:
+        lists = [node for node in ast.walk(function) if isinstance(node, ast.ListComp)]
+        loops = [node.target for node in ast.walk(function) if isinstance(node, ast.For)]
+        plain = [
+            t for node in ast.walk(function) if isinstance(node, ast.Assign) for t in node.targets
+        ]
+        leaked = {name for node in lists for name in bound(node)}
+        assert not leaked & {name for node in loops + plain for name in bound(node)}
+
+
 def test_the_command_keeps_an_edited_script(cli, tmp_path):
     cli("odb-script")
     cli("odb-script")
