@@ -24,8 +24,6 @@ from calibrate.runtime.notes import Note
 from calibrate.tables.source import Choices, Data, source_of
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
     from calibrate.report.style import Plot
 
 Names = PathLike | int | Sequence[PathLike | int] | None
@@ -100,17 +98,14 @@ class Assessment(Shown):
             for name, table in tables.items()
         }
         contents["assessed_worst.csv"] = as_csv(self._found.worst)
-        contents["assessed.png"] = self._plot().png(150)
+        contents["assessed.png"] = self.plot().png(150)
         if field := field_file(self._found):
             contents["assessed.vtu"] = field
         refuse_overwriting(Path(folder), contents, self._inputs)
         write_together(Path(folder), "assess", contents)
 
-    def plot(self) -> "Figure":
+    def plot(self) -> "Plot":
         """The critical point's history and, where there are coordinates, the worst place."""
-        return self._plot()
-
-    def _plot(self) -> "Plot":
         from calibrate.report.assessment import assessment_plot
 
         return assessment_plot(self._found)

@@ -129,9 +129,9 @@ def border_cautions(mesh: Mesh, in_layer: BoolArray, node: int) -> Iterator[Note
         yield Note(text, "layer-border")
 
 
-def inside_cautions(position: FloatArray | None, damage: FloatArray) -> Iterator[Note]:
+def inside_cautions(position: FloatArray, damage: FloatArray) -> Iterator[Note]:
     """For values within elements. The coupons' C was fitted to damage at the elements' corners."""
-    rise = 0.0 if position is None else rise_to_surface(position, damage)
+    rise = rise_to_surface(position, damage)
     if rise > _STEEP:
         text = (
             "The values lie inside the elements, and the damage rises steeply at the critical point: "

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import chain
 from numbers import Integral
 
 from calibrate.errors import InputError
 from calibrate.runtime import pandas as pd
+from calibrate.tables.headers import Header, header_of
 from calibrate.tables.workbook import MAX_CELLS
 
 
@@ -41,3 +43,11 @@ def frame_as_text(frame: pd.DataFrame, preamble: Iterable[str] = ()) -> bytes:
 
 def _has_text(frame: pd.DataFrame) -> bool:
     return any(kind.kind == "O" for kind in frame.dtypes)
+
+
+def numbered(pieces: Iterable[pd.DataFrame]) -> tuple[list[Header], Iterator[pd.DataFrame]]:
+    """The headers of a table in one piece or more, and the pieces with their columns by number."""
+    rest = iter(pieces)
+    first = next(rest)
+    headers = [header_of(i, label) for i, label in enumerate(labels_of(first))]
+    return headers, (piece.set_axis(range(len(headers)), axis=1) for piece in chain([first], rest))

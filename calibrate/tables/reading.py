@@ -19,8 +19,8 @@ from calibrate.runtime.notes import Note
 from calibrate.tables.beside import side_by_side
 from calibrate.tables.cells import chunks_of
 from calibrate.tables.columns import Columns
-from calibrate.tables.frames import labels_of
-from calibrate.tables.headers import Header, header_of
+from calibrate.tables.frames import numbered
+from calibrate.tables.headers import Header
 from calibrate.tables.layout import HEAD_BYTES, find_layout
 from calibrate.tables.matching import find_columns
 from calibrate.tables.roles import Roles
@@ -108,8 +108,7 @@ def stream_table(
 ) -> Iterator[tuple[list[Header], list[Note], Iterator[pd.DataFrame]]]:
     """A table in pieces, indexed by line or row. A large file must be UTF-8, and is never held whole."""
     if not isinstance(source.data, Path):
-        headers = [header_of(i, label) for i, label in enumerate(labels_of(source.data))]
-        frame = source.data.set_axis(range(len(headers)), axis=1)
+        headers, (frame,) = numbered([source.data])
         frame = frame.set_axis(range(1, len(frame) + 1))
         yield headers, [], (frame[i : i + _PIECE] for i in range(0, len(frame), _PIECE))
         return

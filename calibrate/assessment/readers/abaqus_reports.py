@@ -13,7 +13,7 @@ import pandas as pd
 from calibrate.assessment.output import Output, Reading
 from calibrate.assessment.readers.table import collect
 from calibrate.errors import InputError
-from calibrate.tables.headers import header_of
+from calibrate.tables.frames import numbered
 from calibrate.tables.reading import open_text
 
 _READING = re.compile(rb"\s*[-+]?\.?\d[-+.\dE]*\s+([-+]?\.?\d[-+.\dE]*|NoValue)(\s|$)", re.I)
@@ -90,8 +90,7 @@ def read_xy_report(reading: Reading, path: Path) -> Output:
         columns += [part.numbers[i].set_axis(columns[0].index) for i in part.numbers.columns[1:]]
     if not columns:
         raise InputError("it has no rows of numbers.")
-    headers = [header_of(i, name) for i, name in enumerate(names)]
-    return collect(reading, headers, [pd.concat(columns, axis=1, ignore_index=True)], "line")
+    return collect(reading, *numbered([pd.concat(columns, axis=1).set_axis(names, axis=1)]), "line")
 
 
 def _field_names(part: _Part) -> list[str]:
@@ -137,7 +136,6 @@ def read_field_report(reading: Reading, path: Path) -> Output:
                     f"the table at line {table.index[0]} has other columns than the first. Write "
                     "a single table for all variables, and for one type of element."
                 )
-            yield table[first.columns].set_axis(range(first.shape[1]), axis=1)
+            yield table[first.columns]
 
-    headers = [header_of(i, name) for i, name in enumerate(first.columns)]
-    return collect(reading, headers, chunks(), "line")
+    return collect(reading, *numbered(chunks()), "line")

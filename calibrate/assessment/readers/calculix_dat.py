@@ -3,7 +3,7 @@
 import io
 import re
 from collections.abc import Iterator
-from itertools import chain, groupby
+from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,7 +18,7 @@ from calibrate.assessment.stress import COMPONENTS
 from calibrate.errors import InputError
 from calibrate.runtime.arrays import FloatArray, IntArray
 from calibrate.runtime.notes import Note
-from calibrate.tables.headers import header_of
+from calibrate.tables.frames import numbered
 from calibrate.tables.reading import open_text
 
 _TITLE = re.compile(rb"\s*([a-z ]+?) *\(elem, integ.*for set (\S+) and time +(\S+)")
@@ -82,7 +82,8 @@ def _times(
         parts: dict[bytes, list[pd.DataFrame]] = {}
         for block in blocks:
             parts.setdefault(block.variable, []).append(block.table)
-            sets.setdefault(block.name, block.table["element"].to_numpy(dtype=np.int64))
+            if block.name not in sets:
+                sets[block.name] = block.table["element"].to_numpy(dtype=np.int64)
         stress, peeq, coordinates = (_joined(parts.get(name)) for name in _VARIABLES)
         if stress is None or peeq is None:
             yield time, None
@@ -110,15 +111,12 @@ def read_dat(reading: Reading, path: Path) -> Output:
     sets: dict[str, IntArray] = {}
     notes: list[Note] = []
     frames = whole_frames(_times(path, sets, notes), "*EL PRINT,ELSET=...", notes)
-    first = next(frames)
-    headers = [header_of(i, name) for i, name in enumerate(first.columns)]
-    chunks = (frame.set_axis(range(len(headers)), axis=1) for frame in chain([first], frames))
-    output = collect(reading, headers, chunks, "line")
-    deck, elements = deck_of(path, notes), output.elements
-    assert elements is not None
+    output, deck = collect(reading, *numbered(frames), "line"), deck_of(path, notes)
     materials = deck.materials if deck else {}
     for name, members in (*sets.items(), *materials.items()):
-        output.sets[name] = np.flatnonzero(np.isin(elements, np.array(members)))
+        points = output.in_elements(np.array(members))
+        assert points is not None
+        output.sets[name] = points
     output.materials = list(materials)
     if has_failed(path) and CUT_SHORT not in notes:
         notes.append(CUT_SHORT)

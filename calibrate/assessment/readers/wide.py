@@ -1,13 +1,14 @@
 """Tables that name the point in each column's header, and so may hold points side by side."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import pandas as pd
 
 from calibrate.errors import InputError
 from calibrate.tables.cells import numbers_of
-from calibrate.tables.headers import Header, header_of
+from calibrate.tables.frames import numbered
+from calibrate.tables.headers import Header
 
 # Without blanks, since a report wraps a name anywhere.
 _NAMED_POINT = [
@@ -37,7 +38,7 @@ def is_wide(headers: Sequence[Header]) -> bool:
 
 def lengthened(
     headers: Sequence[Header], chunks: Iterable[pd.DataFrame]
-) -> tuple[list[Header], list[pd.DataFrame]]:
+) -> tuple[list[Header], Iterator[pd.DataFrame]]:
     """The same table with a row for each point and frame."""
     whole = pd.concat(chunks)
     points: dict[tuple[tuple[str, str], ...], dict[str, object]] = {}
@@ -51,6 +52,4 @@ def lengthened(
         own[name] = numbers_of(whole[i], header.decimal)[0]
     shared = points.pop((), {})
     parts = [pd.DataFrame(shared | own | dict(at), whole.index) for at, own in points.items()]
-    long = pd.concat(parts)
-    named = [header_of(i, name) for i, name in enumerate(long.columns)]
-    return named, [long.set_axis(range(len(named)), axis=1)]
+    return numbered([pd.concat(parts)])
