@@ -125,6 +125,15 @@ def test_nodal_values_with_a_gas_cut_cell(tmp_path):
     assert assess(path).damage == pytest.approx(3 * 0.5 * rate_of())
 
 
+def test_a_gas_cut_flag_at_the_nodes(tmp_path):
+    path = write(tmp_path, nodal=True)
+    for file in tmp_path.glob("*.vtu"):
+        grid = meshio.read(file)
+        grid.point_data["gas_cut"] = 1.0 * (NODES[:, 0] == 0)
+        grid.write(file)
+    assert assess(path).damage == pytest.approx(3 * 0.5 * rate_of())
+
+
 def test_a_nodes_strain_may_dip_but_not_return_to_zero():
     frame = history((0.5, 1, 1)).assign(node=1)
     frame.loc[5, "peeq"] = 0.15

@@ -54,6 +54,8 @@ def spool_frames(reading: Reading, output: Output, frames: Iterable[Frame]) -> O
             headers = [header_of(i, name) for i, name in enumerate(names)]
             columns = find_columns(HistoryRoles(), headers, None, reading.source.columns)
             stresses = Stresses(columns, reading.needs_lode)
+            if "gas_cut" in columns.found:
+                output.gas_cut = frame.fields[names[columns.found["gas_cut"].index]] == 1
         values = {}
         for role in (*stresses.roles, *stresses.optional):
             index, factor, *_ = columns.found[role]
