@@ -19,7 +19,7 @@ from calibrate.errors import located
 from calibrate.export.tables import Rows, as_csv, csv_bytes
 from calibrate.fracture.models import MODELS
 from calibrate.runtime.files import refuse_overwriting
-from calibrate.runtime.folder import write_together
+from calibrate.runtime.folder import locked
 from calibrate.runtime.notes import Note
 from calibrate.tables.source import Choices, Data, source_of
 
@@ -102,7 +102,9 @@ class Assessment(Shown):
         if field := field_file(self._found):
             contents["assessed.vtu"] = field
         refuse_overwriting(Path(folder), contents, self._inputs)
-        write_together(Path(folder), "assess", contents)
+        with locked(Path(folder)) as place:
+            # An earlier run's field must not stand beside tables that have none.
+            place.write("assess", contents, place.written("assess").items(), self._inputs)
 
     def plot(self) -> "Plot":
         """The critical point's history and, where there are coordinates, the worst place."""

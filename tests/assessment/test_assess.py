@@ -204,6 +204,13 @@ def test_the_ten_worst_points_and_when_they_crack(tmp_path):
     )
 
 
+def test_an_earlier_runs_field_does_not_stay(tmp_path):
+    assess(spots()).save(tmp_path)
+    assert (tmp_path / "assessed.vtu").exists()
+    assess(REVERSED).save(tmp_path)
+    assert not (tmp_path / "assessed.vtu").exists()
+
+
 def test_an_input_is_not_overwritten(tmp_path):
     assess(REVERSED).save(tmp_path)
     with pytest.raises(InputError, match="would be overwritten"):

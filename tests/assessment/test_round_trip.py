@@ -138,6 +138,12 @@ def test_the_dat_of_a_job_that_failed(jobs, tmp_path):
     assert warned(calibrate.assess(tmp_path / "job.dat", STEEL), "gone.msh: file not found")
 
 
+def test_a_bar_without_its_deck_is_not_taken_for_a_shell(need, tmp_path):
+    run(need("ccx"), tmp_path, mesh_of(CASES["bar"][0], 0.5), 0.5)
+    (tmp_path / "job.inp").unlink()
+    assert not warned(calibrate.assess(tmp_path / "job.frd", STEEL), "through their thickness")
+
+
 def test_a_shell_in_bending(need, tmp_path):
     """Its nodes' strains are extrapolated far, or averaged through its thickness."""
     lines = ["*NODE", *(f"{2 * i + k + 1},{5 * i},{10 * k},0" for i in range(7) for k in (0, 1))]

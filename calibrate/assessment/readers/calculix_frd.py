@@ -36,6 +36,7 @@ _CELLS = {
 _WANTED = ("STRESS", "PE", "SDV")
 _KEY, _NUMBER = 13, 12  # characters: a line's mark and node, and each of its values
 _PER_LINE = 6
+_ROUNDING = 1e-9  # of the model's size; an axisymmetric one's z is not exactly zero
 _BINARY = {2: "<f4", 3: "<f8"}
 # Numbers may touch, and on Windows their exponents may have three digits.
 _VALUE = re.compile(rb"-?\d\.\d+E[-+]\d+?(?=\d\.|\D|$)|NaN|-?Inf", re.IGNORECASE)
@@ -155,7 +156,8 @@ def _warn_if_flattened(mesh: Mesh, path: Path, notes: list[Note]) -> None:
         "Any shells and beams here are averaged through their thickness, which hides their bending "
         "and most of its damage. For those, give *EL FILE,OUTPUT=3D, or assess the .dat."
     )
-    notes.append(Note(text, "flattened" if deck or np.ptp(mesh.nodes[:, 2]) else ""))
+    in_plane = np.ptp(mesh.nodes[:, 2]) <= _ROUNDING * np.ptp(mesh.nodes)
+    notes.append(Note(text, "flattened" if deck or not in_plane else ""))
 
 
 def read_frd(reading: Reading, path: Path) -> Output:
