@@ -144,6 +144,7 @@ class ResultData(_Data):
     hardness: HardnessResult | None
     cards: dict[str, dict[str, float]] = {}  # as a coupon's `tensile`, from each section's law
     next_test: NextTest | None = None
+    report: dict[str, str] = {}  # the project, heat, operator and date that the campaign gives
     seed: int
     versions: dict[str, str]
     inputs: dict[str, str]  # SHA-256 by file

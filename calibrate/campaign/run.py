@@ -140,6 +140,7 @@ def _run(
         next_test=next_test(fracture.next_test, parameters),
         coupons=list(results.values()),
         groups=fracture.groups,
+        report=campaign.file.report.model_dump(exclude_none=True),
         hardness=edge.hardness if edge else None,
         **provenance,  # type: ignore[arg-type]
     )

@@ -1,5 +1,6 @@
 """The campaign file, format 1. Lengths are in mm and stresses in MPa."""
 
+import datetime
 from typing import Annotated, Any, Final, Literal
 
 from pydantic import (
@@ -35,6 +36,20 @@ class Material(_Table):
     poisson: Poisson = 0.3
 
     _modulus = field_validator("E")(check_modulus)
+
+
+class Report(_Table):
+    """What heads the report."""
+
+    project: Name | None = None
+    heat: Name | None = None
+    operator: Name | None = None
+    date: Name | None = None
+
+    @field_validator("date", mode="before")
+    @classmethod
+    def _as_text(cls, date: Any) -> Any:
+        return str(date) if isinstance(date, datetime.date) else date
 
 
 class Hardening(_Table):
@@ -183,6 +198,7 @@ class CampaignFile(_Table):
     format: int = 1
     crack: Literal["end"] | None = None  # for each coupon with a file and no crack of its own
     material: Material = Material()
+    report: Report = Report()
     hardening: Hardening = Hardening()
     fracture: Fracture = Fracture()
     gas_cut: GasCut | None = None
