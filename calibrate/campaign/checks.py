@@ -12,7 +12,7 @@ from calibrate.coupons.pairing import own_size
 from calibrate.coupons.record import ROLES, Channel
 from calibrate.errors import InputError
 from calibrate.plasticity.law import Law
-from calibrate.runtime.advice import advise
+from calibrate.runtime.advice import advise, mark_run_out
 from calibrate.runtime.arrays import FloatArray
 from calibrate.runtime.notes import Note
 from calibrate.specimens.shape import Meshed, mesh_of
@@ -52,7 +52,7 @@ def _check_neck(coupon: Coupon) -> list[Note]:
         return []
     text = (
         "Its crack comes before any neck, so its fracture constant C may be many times too high. "
-        "If the record stops early or the break was brittle, give it crack = false."
+        f"If the record stops early or the break was brittle, {mark_run_out()}."
     )
     return [Note(text, "crack-disputed")]
 

@@ -17,7 +17,7 @@ from calibrate.coupons.pull import Pull, lengthened, onward, pull_of
 from calibrate.coupons.record import Record
 from calibrate.errors import InputError, located
 from calibrate.fracture.observation import Observation, observe
-from calibrate.runtime.advice import speaking, voice
+from calibrate.runtime.advice import speaking, voice, worded
 from calibrate.specimens.shapes import SHAPES, Shape
 from calibrate.specimens.smooth import Smooth
 from calibrate.specimens.tensile import Tensile
@@ -141,8 +141,12 @@ class Coupon:
         with self.located():
             if not measured and not self.entry.states_crack:
                 raise InputError(
-                    "it has no curve to find the crack in. Give crack = { excursion = ..., "
-                    "displacement = ... }, or crack = false for a run-out."
+                    "it has no curve to find the crack in. "
+                    + worded(
+                        "Give crack = { excursion = ..., displacement = ... }, or crack = false "
+                        "for a run-out.",
+                        "Give its crack, or mark it as a run-out.",
+                    )
                 )
             seen = test.targets, test.crack, self.entry.weight
             return observe(self.name, self.shape, self.gas_cut, *seen, unfinished=measured)

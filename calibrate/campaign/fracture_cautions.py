@@ -8,6 +8,7 @@ from calibrate.campaign.result import GroupResult
 from calibrate.fracture.fit import FractureFit
 from calibrate.fracture.models import LAYER_C, LEAST_SAFE_BETA, SPREADS, Values
 from calibrate.fracture.outliers import odd_coupons, odd_kinds
+from calibrate.runtime.advice import leave_out, worded
 
 MESH_LIMIT = 0.05  # of a predicted crack's travel
 
@@ -73,7 +74,7 @@ def crack_cautions(fit: FractureFit, fixed: Values, labels: Sequence[str]) -> It
             f"It {'cracked at' if each.crack else 'survived'} {math.exp(departure):.2f} times the "
             "damage at which its replicates cracked, far outside their scatter. Likely causes are a "
             f"wrong crack or specimen in the campaign, {cause}, or another steel. Correct it, or "
-            "leave it out with use = [].",
+            f"{leave_out()}.",
             each.name,
         )
     for kind, offset in odd_kinds(fit, fixed).items():
@@ -103,5 +104,5 @@ def prediction_cautions(groups: Sequence[GroupResult]) -> Iterator[Caution]:
             "mesh",
             f"Halving the element size may move the predicted crack by over {MESH_LIMIT:.0%} for "
             f"{'; '.join(moved)}. The fitted C then partly belongs to this mesh. For a crack at a "
-            "surface, consider a characteristic length (fracture.length).",
+            f"surface, consider a characteristic length{worded(' (fracture.length)', '')}.",
         )

@@ -30,6 +30,7 @@ from calibrate.fracture.next_test import Advice, best_test
 from calibrate.fracture.observation import Observation
 from calibrate.fracture.prediction import mesh_shift, predict, run_ahead
 from calibrate.fracture.tested import Tested
+from calibrate.runtime.advice import worded
 from calibrate.runtime.work import Work
 from calibrate.specimens.smooth import Smooth
 
@@ -54,8 +55,12 @@ def check_edges(coupons: Sequence[Coupon], layer: GasCutConstants | None) -> Non
             with located(f"coupon '{coupon.name}'"):
                 if layer is None:
                     raise InputError(
-                        "its edge is gas-cut, but there is no hardness data. Add a [gas_cut] table "
-                        'with hardness = "traverse.csv", or with yield_stress and depth.'
+                        "its edge is gas-cut, but there is no hardness data. "
+                        + worded(
+                            'Add a [gas_cut] table with hardness = "traverse.csv", or with '
+                            "yield_stress and depth.",
+                            'Drop a hardness traverse, or give the layer under "Gas-cut edge".',
+                        )
                     )
                 coupon.shape.check_layer(layer.depth)
 

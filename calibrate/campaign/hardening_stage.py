@@ -20,6 +20,7 @@ from calibrate.hardening.uncertainty import (
 )
 from calibrate.plasticity.law import STRAIN_GRID, Law
 from calibrate.plasticity.laws import LAWS
+from calibrate.runtime.advice import worded
 from calibrate.runtime.work import Work
 
 _CONSTANTS = {"law", "poisson", "C", "gamma"}.union(*(form.constants for form in LAWS.values()))
@@ -56,8 +57,11 @@ def run_hardening(steering: Steering, seed: int, work: Work) -> HardeningFit | N
         return fit_hardening(steering.measured + steering.guides, settings, seed, work)
     if set(settings.names) - set(settings.fixed):
         raise InputError(
-            "no machined coupon has a curve for the hardening fit. Add one, or give the constants "
-            "with --hardening parameters.json."
+            "no machined coupon has a curve for the hardening fit. Add one, or "
+            + worded(
+                "give the constants with --hardening parameters.json.",
+                "hold each of its constants.",
+            )
         )
     return None
 
@@ -149,7 +153,10 @@ def _cautions(fit: HardeningFit, status: dict[str, str], no_prior: str | None) -
             "modulus-on-bound",
             f"E is on its bound of {fit.law.E:,.0f} MPa, and the curves would take it further. The "
             "law may not follow their knee, or the gauge length or the strain may be wrong. Give "
-            "the measured E under [material], or widen bounds.E under [hardening].",
+            + worded(
+                "the measured E under [material], or widen bounds.E under [hardening].",
+                "the measured E, or give it wider bounds.",
+            ),
         )
         status = {name: state for name, state in status.items() if name != "E"}
     for state in sorted(set(status.values()) - {"fitted", "fixed", IDLE}):
@@ -168,5 +175,5 @@ def _softening(law: Law) -> Iterator[Caution]:
             "softening",
             f"In monotonic loading these constants soften from a plastic strain of "
             f"{STRAIN_GRID[soft.argmax()]:.2g}, which makes an FE result depend on its mesh. "
-            "bounds = { Q = [0, 1000] } forbids that.",
+            f"{worded('bounds = { Q = [0, 1000] }', 'Bounding Q from 0 to 1000')} forbids that.",
         )

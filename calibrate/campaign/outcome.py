@@ -14,11 +14,12 @@ from calibrate.coupons.curve import MIN_ROWS, Curve
 from calibrate.coupons.ending import UNDER_LOAD, end_of_neck, find_neck
 from calibrate.coupons.loading import Loading, from_protocol
 from calibrate.coupons.pieces import Pieces
+from calibrate.coupons.protocol import targets_of
 from calibrate.coupons.pull import onward, pull_of
 from calibrate.coupons.thinning import thin
 from calibrate.errors import InputError
 from calibrate.fracture.observation import check_crack
-from calibrate.runtime.advice import advise
+from calibrate.runtime.advice import advise, cleaning, mark_run_out, worded
 from calibrate.runtime.notes import Note
 from calibrate.specimens.smooth import Smooth
 from calibrate.specimens.tensile import Tensile
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 
 UNDECIDED = "undecided"
 _FAR_PAST = 1.5  # times the elongation at a crack
+_LATER_EXCURSIONS = 4  # two cycles, in which a crack may not yet show in the load
 _SAME_MOMENT = 0.02  # of the range of displacement: about the scatter between replicates
 
 
@@ -50,13 +52,14 @@ def outcome_of(coupon: Coupon) -> Test:
 
 
 def _protocol_test(coupon: Coupon) -> Test:
-    targets, given = from_protocol(coupon.entry.protocol or []).targets, coupon.entry.crack
+    gauge, protocol = coupon.shape.gauge_length or 0.0, coupon.entry.protocol or []
+    steps = targets_of(protocol, gauge, MAX_EXCURSIONS) if isinstance(protocol, str) else protocol
+    targets, given = from_protocol(steps).targets, coupon.entry.crack
     crack: Crack | None
     if given == AT_END:
         crack = _at_end(targets)
     else:
         crack = Crack(given.excursion, given.displacement) if given else None
-    gauge = coupon.shape.gauge_length or 0.0
     if max(map(abs, targets)) > gauge:
         raise InputError(
             f"protocol reaches {max(map(abs, targets)):g} mm, more than the gauge_length of "
@@ -95,7 +98,7 @@ def _end_of_pull(coupon: Coupon, torn: bool, notes: list[Note]) -> str:
     if coupon.entry.states_crack or coupon.reduction:
         return "run-out" if coupon.entry.states_crack and not coupon.entry.crack else "crack"
     if cleaned.broke or torn:
-        notes.append(Note("Took the break to be where the load falls away in the neck (crack)."))
+        notes.append(Note("Took the break to be where the load falls away in the neck."))
     elif cleaned.lost_gauge or stops_in_tension(cleaned.curve):
         text = (
             "Its record ends in the neck with no drop in load, which was taken as the break. If "
@@ -111,7 +114,7 @@ def _thinned(coupon: Coupon, used: Curve, notes: list[Note]) -> Curve:
     if len(used) < MIN_ROWS:
         raise InputError(f"only {len(used)} rows lie before the crack. Check crack and its unit.")
     if coupon.entry.clean.thin and len(thinned := thin(used)) < len(used):
-        notes.append(Note(f"Thinned {len(used):,} rows to {len(thinned):,} (clean.thin)."))
+        notes.append(Note(f"Thinned {len(used):,} rows to {len(thinned):,} ({cleaning('thin')})."))
         return thinned
     return used
 
@@ -134,7 +137,7 @@ def _measured_test(coupon: Coupon) -> Test:
     outcome = "" if smooth else _outcome(coupon, crack, notes)
     used = curve[: _row_of(curve, crack) + 1] if crack else curve
     if smooth and coupon.entry.clean.trim and (neck := find_neck(used)) is not None:
-        text = f"Fitted up to line {used.lines[neck]}, where the coupon necks (clean.trim)."
+        text = f"Fitted up to line {used.lines[neck]}, where the coupon necks ({cleaning('trim')})."
         notes.append(Note(text))
         used = used[: neck + 1]
     return Test(targets, crack, outcome, notes, cleaned, _thinned(coupon, used, notes).as_true())
@@ -149,14 +152,15 @@ def _stated_crack(coupon: Coupon, targets: tuple[float, ...], notes: list[Note])
         crack = Crack(given.excursion, given.displacement * per_mm - cleaned.offset)
         check_crack(crack, curve.targets, slack=0.5 * float(np.ptp(curve.deformation)))
         if coupon.meant_for_fracture:
-            notes += _stronger_after(crack, curve)
+            notes += _stronger_after(crack, curve) or _cycled_after(crack, curve)
         return crack
     if not coupon.meant_for_fracture:
         return _found_crack(coupon, notes)
     if cleaned.lost_gauge:
         raise InputError(
-            'crack is "end", but the extensometer stops following the coupon before the record '
-            'ends. Give its crack yourself, or use = ["hardening"].'
+            f"{_given_as_end()}, but the extensometer stops following the coupon before the record "
+            "ends. Give its crack yourself, or "
+            + worded('use = ["hardening"].', "use it for hardening only.")
         )
     crack, found = _at_end(targets), detect_crack(curve, cleaned.broke)
     if found and not _same_moment(found[0], crack, curve):
@@ -165,7 +169,7 @@ def _stated_crack(coupon: Coupon, targets: tuple[float, ...], notes: list[Note])
     elif not cleaned.broke and not stops_in_tension(curve):
         text = (
             "Its crack is given as the end of the record, which ends unloaded, so its last peak "
-            "was taken. If it did not crack, give it crack = false."
+            f"was taken. If it did not crack, {mark_run_out()}."
         )
         notes.append(Note(text, "crack-disputed"))
     return crack
@@ -181,7 +185,7 @@ def _found_crack(coupon: Coupon, notes: list[Note]) -> Crack | None:
     if coupon.entry.states_crack and coupon.entry.crack is None:
         notes.append(Note(f"It counts as a run-out, as given, though {_evidence(found, curve)}."))
         return None
-    text = f"Took the crack to be in {_place(found[0], curve)}, where {found[1]} (crack)."
+    text = f"Took the crack to be in {_place(found[0], curve)}, where {found[1]}."
     notes.append(Note(text, "crack-detected"))
     return found[0]
 
@@ -194,22 +198,30 @@ def _outcome(coupon: Coupon, crack: Crack | None, notes: list[Note]) -> str:
     if stops_in_tension(coupon.cleaned.curve):
         text = (
             "Its record stops under high tension with no drop in load, so it is undecided and "
-            'was left out of the fracture fit. Give crack = "end" if the machine stopped at the '
-            "crack, or crack = false for a run-out. As the first line of the campaign file, "
-            'crack = "end" holds for every file that has no crack of its own.'
+            "was left out of the fracture fit. "
+        ) + worded(
+            'Give crack = "end" if the machine stopped at the crack, or crack = false for a '
+            'run-out. As the first line of the campaign file, crack = "end" holds for every file '
+            "that has no crack of its own.",
+            "Say whether it cracked at its end or is a run-out.",
         )
         notes.append(Note(text, "undecided"))
         return UNDECIDED
-    text = "No crack shows in the curve, so it counts as a run-out. Confirm that with "
-    notes.append(Note(f"{text}crack = false, or give the crack.", "run-out-detected"))
+    mend = worded("Confirm that with crack = false", "Confirm that")
+    text = f"No crack shows in the curve, so it counts as a run-out. {mend}, or give the crack."
+    notes.append(Note(text, "run-out-detected"))
     return "run-out (detected)"
+
+
+def _given_as_end() -> str:
+    return worded('crack is "end"', "its crack is given as the end of the record")
 
 
 def _at_end(targets: tuple[float, ...]) -> Crack:
     if not Loading(targets).is_tensile(len(targets)):
         raise InputError(
-            'crack is "end", but the test ends in compression, and cracks open in tension. Give '
-            "this coupon its own crack, or crack = false for a run-out."
+            f"{_given_as_end()}, but the test ends in compression, and cracks open in tension. Give "
+            f"this coupon its own crack. If it did not crack, {mark_run_out()}."
         )
     return Crack(len(targets), targets[-1])
 
@@ -223,6 +235,21 @@ def _stronger_after(crack: Crack, curve: Curve) -> list[Note]:
     text = (
         f"Its crack is given in {_place(crack, curve)}, but the load goes on rising up to "
         f"{curve.deformation[peak]:.4g} mm. Check the crack, which is in mm and not a strain."
+    )
+    return [Note(text, "crack-disputed")]
+
+
+def _cycled_after(crack: Crack, curve: Curve) -> list[Note]:
+    """Nor does it go through most of its cycles after the crack with no loss of load."""
+    later = len(curve.targets) - crack.excursion
+    if later < max(_LATER_EXCURSIONS, crack.excursion):
+        return []
+    before = curve.load[: curve.excursions[crack.excursion - 1].stop].max()
+    if curve.load[curve.excursions[crack.excursion + later // 2].start :].max() < before:
+        return []
+    text = (
+        f"Its crack is given in {_place(crack, curve)}, but {later} more excursions follow with no "
+        "loss of load. Check its excursion: a cycle has two."
     )
     return [Note(text, "crack-disputed")]
 

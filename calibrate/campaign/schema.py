@@ -15,9 +15,11 @@ from pydantic import (
 from calibrate.campaign.values import Name, Number, Poisson, Positive, check_modulus, one_of
 from calibrate.coupons.cleaned import CleanSettings
 from calibrate.coupons.pieces import REDUCTIONS
+from calibrate.coupons.protocol import targets_of
 from calibrate.fracture.models import DISPERSION, MODELS, SCALE, SPREADS
 from calibrate.plasticity.law import MAX_BACKSTRESSES
 from calibrate.plasticity.laws import DEFAULT_LAW, LAWS
+from calibrate.runtime.advice import worded
 from calibrate.specimens.shapes import SHAPES, dimension_names
 from calibrate.tables.source import Data, Source, source_of
 
@@ -112,7 +114,8 @@ class GasCut(_Table):
         if self.hardness and self.yield_stress:
             raise ValueError("give either hardness or yield_stress, but not both.")
         if not self.hardness and not (self.yield_stress and self.depth):
-            raise ValueError('give hardness = "traverse.csv", or both yield_stress and depth.')
+            traverse = worded('hardness = "traverse.csv"', "a hardness traverse")
+            raise ValueError(f"give {traverse}, or both yield_stress and depth.")
         return self
 
 
@@ -139,7 +142,7 @@ class CouponEntry(_Table):
     file: str | None = None
     sheet: str | None = None
     test: Annotated[int, Field(ge=1, strict=True)] | None = None
-    protocol: Annotated[list[Number], Field(max_length=MAX_EXCURSIONS)] | None = None
+    protocol: Annotated[list[Number], Field(max_length=MAX_EXCURSIONS)] | str | None = None
     specimen: str | None = None
     dimensions: Dimensions = Dimensions()
     crack: CrackEntry | Literal["end"] | None = None  # given as None, for `false`, it is a run-out
@@ -159,6 +162,17 @@ class CouponEntry(_Table):
                 "ends, or false for a run-out. Or leave it out to have it detected."
             )
         return None if crack is False else crack
+
+    @field_validator("protocol", mode="before")
+    @classmethod
+    def _readable(cls, protocol: Any) -> Any:
+        if isinstance(protocol, str):
+            targets_of(protocol, 1.0, MAX_EXCURSIONS)
+        elif isinstance(protocol, int | float):
+            raise ValueError(
+                "give a list of displacements, such as [2], or text such as '0.5x3, 2'."
+            )
+        return protocol
 
     @field_validator("reduction_of_area")
     @classmethod

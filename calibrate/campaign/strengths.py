@@ -7,6 +7,7 @@ import numpy as np
 
 from calibrate.campaign.cautions import Caution, caution, listed
 from calibrate.campaign.coupon import Coupon
+from calibrate.runtime.advice import leave_out
 from calibrate.runtime.arrays import FloatArray, IntArray
 
 # Coupons of one heat, and the law's misfit between kinds of test, differ by up to about 4 %.
@@ -66,7 +67,7 @@ def _text(odd: list[Coupon], others: list[Coupon], difference: float) -> str:
     return (
         f"{fact} A {size} about {100 * abs(change):.0f} % {larger} than stated would do that; so "
         f"would another steel or a load cell's error.{either} Measure again and give dimensions, "
-        "or leave it out with use = []."
+        f"or {leave_out()}."
     )
 
 

@@ -15,7 +15,7 @@ from calibrate.coupons.pairing import Logged
 from calibrate.coupons.removal import find_slips
 from calibrate.coupons.zeroing import drop_drift, mend_signs, zero_deformation, zero_load
 from calibrate.errors import InputError
-from calibrate.runtime.advice import advise
+from calibrate.runtime.advice import advise, cleaning
 from calibrate.runtime.notes import Note
 
 
@@ -38,7 +38,7 @@ def _keep_lines(result: Cleaned, settings: CleanSettings) -> None:
             each[(each.lines >= first) & (each.lines <= last)]
             for each in (result.curve, result.load_cell)
         )
-        result.notes.append(Note(f"Kept lines {first} to {last}, as clean.lines asks."))
+        result.notes.append(Note(f"Kept lines {first} to {last}, as {cleaning('lines')} asks."))
 
 
 def _remove_spikes(result: Cleaned, settings: CleanSettings) -> None:
@@ -52,7 +52,7 @@ def _remove_spikes(result: Cleaned, settings: CleanSettings) -> None:
     if spike.any():
         result.curve = curve[~spike]
         lines = ", ".join(map(str, curve.lines[spike][:5])) + (", ..." if spike.sum() > 5 else "")
-        text = f"Left out single-row spikes at line {lines} (clean.spikes)."
+        text = f"Left out single-row spikes at line {lines} ({cleaning('spikes')})."
         result.notes.append(Note(text, "spikes"))
 
 
@@ -92,7 +92,7 @@ def _mend_slips(result: Cleaned, settings: CleanSettings) -> None:
     )
     if settings.slips:
         result.curve = replace(curve, deformation=curve.deformation - np.cumsum(jumps))
-        result.notes.append(Note(f"{text}, which was taken out (clean.slips)."))
+        result.notes.append(Note(f"{text}, which was taken out ({cleaning('slips')})."))
     else:
         text += f". If the extensometer slipped there, {advise(clean={'slips': True})} to take that out."
         result.notes.append(Note(text, "gauge-lost"))
@@ -122,14 +122,18 @@ def _trim(result: Cleaned, settings: CleanSettings) -> None:
     curve = result.curve
     slope = abs(elastic_line(curve).slope)
     if (last := find_break(curve, slope)) is not None:
-        text = f"Left out the rows after the break at line {curve.lines[last]} (clean.trim)."
+        text = (
+            f"Left out the rows after the break at line {curve.lines[last]} ({cleaning('trim')})."
+        )
         result.broke, result.curve = True, curve[: last + 1]
         result.notes.append(Note(text))
     curve = result.curve
     if len(curve) >= MIN_ROWS and (row := find_recoil(curve, slope, result.broke)) is not None:
         held = np.append(curve.deformation[:row], np.maximum.accumulate(curve.deformation[row:]))
         result.curve = replace(curve, deformation=held)
-        text = f"Took out the recoil at the break, from line {curve.lines[row]} (clean.trim)."
+        text = (
+            f"Took out the recoil at the break, from line {curve.lines[row]} ({cleaning('trim')})."
+        )
         result.notes.append(Note(text))
 
 

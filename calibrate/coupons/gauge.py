@@ -15,7 +15,7 @@ from calibrate.coupons.pairing import Logged
 from calibrate.coupons.removal import find_removal, find_splice
 from calibrate.coupons.stray_neck import find_stray_neck
 from calibrate.errors import InputError
-from calibrate.runtime.advice import advise
+from calibrate.runtime.advice import advise, cleaning
 from calibrate.runtime.arrays import FloatArray
 from calibrate.runtime.notes import Note
 
@@ -41,7 +41,7 @@ def follow_gauge(
     stray = find_stray_neck(curve, slope, cell.deformation[places], logged, settings.neck)
     fault = "stops following the coupon after"
     if stray is not None and (last is None or last >= stray):
-        last, fault = stray, "misses the neck (clean.neck), which starts at"
+        last, fault = stray, f"misses the neck ({cleaning('neck')}), which starts at"
     if last is None and curve.kind == "engineering" and settings.spliced is not False:
         last = find_splice(curve, cell.deformation[places], logged.gauge_length or np.inf)
         if last is not None and not settings.spliced:
@@ -70,7 +70,7 @@ def follow_gauge(
         if found := _carried(nominal, cell.deformation[places[: last + 1]], later_rows, logged):
             whole, machine, necks = found
             text += f" From there the curve follows '{logged.crosshead}', less {_stretch(machine, logged)}"
-            text += ", as learnt while both ran (clean.carry_on)."
+            text += f", as learnt while both ran ({cleaning('carry_on')})."
             unsure: tuple[str, ...] = ()
             if _on_a_plateau(nominal, whole.peak):
                 unsure = ("uniform_elongation", "elongation")
@@ -81,7 +81,7 @@ def follow_gauge(
             whole = whole.as_true() if curve.kind == "true" else whole
             return Followed(whole, np.zeros(0), unsure, Note(text, "gauge-lost"), True)
         text += f" '{logged.crosshead}' cannot be matched to it, which takes some yielding."
-    note = Note(f"{text} Later rows were left out (clean.trim).", "gauge-lost")
+    note = Note(f"{text} Later rows were left out ({cleaning('trim')}).", "gauge-lost")
     return Followed(kept, later.load, (), note)
 
 
@@ -142,5 +142,5 @@ def without_machine(curve: Curve, logged: Logged, stiffness: float) -> tuple[Cur
             "stiffness in N/mm, or leave it out if the reading is an extensometer's."
         )
     own = replace(nominal, deformation=nominal.deformation - nominal.load * per_newton / stiffness)
-    text = f"Took out the stretch of a machine of {stiffness:,.0f} N/mm (clean.machine_stiffness)."
+    text = f"Took out the stretch of a machine of {stiffness:,.0f} N/mm ({cleaning('machine_stiffness')})."
     return own.as_true() if curve.kind == "true" else own, Note(text)

@@ -7,7 +7,7 @@ import numpy as np
 from calibrate.coupons.cleaned import Cleaned, CleanSettings
 from calibrate.coupons.elastic import elastic_line, loading_start
 from calibrate.coupons.loading import noise
-from calibrate.runtime.advice import advise
+from calibrate.runtime.advice import advise, cleaning
 from calibrate.runtime.notes import Note
 
 
@@ -23,10 +23,8 @@ def drop_drift(result: Cleaned, settings: CleanSettings) -> None:
         x[:end]
     ):
         result.curve = curve[start:]
-        text = (
-            f"Left out the drift before loading begins at line {curve.lines[start]} (clean.trim)."
-        )
-        result.notes.append(Note(text))
+        text = f"Left out the drift before loading begins at line {curve.lines[start]}"
+        result.notes.append(Note(f"{text} ({cleaning('trim')})."))
 
 
 def mend_signs(result: Cleaned, settings: CleanSettings) -> None:
@@ -58,7 +56,7 @@ def mend_signs(result: Cleaned, settings: CleanSettings) -> None:
     }
     guessed = bool(cyclic) and settings.flip is None
     why = ", taking the first excursion to be tension" if guessed else ""
-    text = f"Reversed the sign of the {what[flip]}{why} (clean.flip)."
+    text = f"Reversed the sign of the {what[flip]}{why} ({cleaning('flip')})."
     result.notes.append(Note(text, "sign" if guessed else ""))
 
 
@@ -79,7 +77,7 @@ def zero_load(result: Cleaned, settings: CleanSettings) -> None:
     if zero:
         result.set_load(zero=zero)
         result.notes.append(
-            Note(f"Took {zero:.4g}{unit} as zero {curve.names[1]} (clean.load_zero).")
+            Note(f"Took {zero:.4g}{unit} as zero {curve.names[1]} ({cleaning('load_zero')}).")
         )
 
 
@@ -98,10 +96,10 @@ def zero_deformation(result: Cleaned, settings: CleanSettings) -> None:
         zero = zero if abs(zero) > slight else 0.0
     result.offset, deformation = float(zero), curve.deformation - zero
     if zero:
-        text = f"Took {zero:.5g}{curve.units[0]} as zero {curve.names[0]} (clean.deformation_zero)."
+        text = f"Took {zero:.5g}{curve.units[0]} as zero {curve.names[0]} ({cleaning('deformation_zero')})."
         result.notes.append(Note(text))
     if toe and settings.deformation_zero is None:
         deformation[: line.first_row] = curve.load[: line.first_row] / line.slope
         text = f"Put the toe, before line {curve.lines[line.first_row]}, on the elastic line"
-        result.notes.append(Note(f"{text} (clean.toe)."))
+        result.notes.append(Note(f"{text} ({cleaning('toe')})."))
     result.curve = replace(curve, deformation=deformation)

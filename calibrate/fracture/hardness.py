@@ -7,6 +7,7 @@ import numpy as np
 
 from calibrate.errors import InputError
 from calibrate.plasticity.law import Law
+from calibrate.runtime.advice import worded
 from calibrate.runtime.arrays import BoolArray, FloatArray
 from calibrate.runtime.level import LEVEL
 from calibrate.runtime.notes import Note
@@ -136,6 +137,6 @@ def layer_law(base: Law, yield_stress: float, match: str) -> Law:
     if sigma0 <= max(base.D - base.Q, base.D, 0):
         raise InputError(
             f"a proof stress of {yield_stress:.0f} MPa is below what the base metal's hardening "
-            "alone gives. Check gas_cut.yield_stress and its unit."
+            f"alone gives. Check {worded('gas_cut.yield_stress', 'its yield stress')} and its unit."
         )
     return replace(base, sigma0=sigma0)

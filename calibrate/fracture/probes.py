@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from calibrate.errors import InputError
+from calibrate.runtime.advice import worded
 from calibrate.runtime.arrays import FloatArray, IntArray
 from calibrate.solver.mesh import Mesh
 from calibrate.solver.sites import sites_of
@@ -49,9 +50,9 @@ def probes_of(mesh: Mesh, length: float) -> Probes:
         if highest < lowest - 1e-9:
             if places[0, 1] == 0:
                 part = "gas-cut layer" if sites.material[line[0]] else "ligament"
+                name = worded("fracture.length", "the characteristic length")
                 raise InputError(
-                    f"fracture.length ({length:g} mm) does not fit into the {part}. "
-                    "Give a shorter one."
+                    f"{name} ({length:g} mm) does not fit into the {part}. Give a shorter one."
                 )
             continue
         starts = np.unique(np.clip([lowest, *along], lowest, max(highest, lowest)))

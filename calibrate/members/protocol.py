@@ -5,13 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from calibrate.coupons.loading import Loading
+from calibrate.coupons.protocol import CYCLES
 from calibrate.errors import InputError
 
 MAX_CYCLES = 1000
 
 ProtocolSource = str | Sequence[tuple[float, int]]
-
-_STEP = re.compile(r"(\d*\.?\d+(?:e-?\d+)?)\s*(%?)\s*[x×*]\s*(\d+)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -63,7 +62,7 @@ def read_protocol(source: ProtocolSource, largest: float) -> Protocol:
 
 
 def _step(text: str) -> tuple[float, float]:
-    found = _STEP.fullmatch(text)
+    found = CYCLES.fullmatch(text)
     if not found:
         raise InputError(
             f"'{text}' in the protocol is no step. Write amplitude x cycles with a decimal point, "

@@ -29,6 +29,12 @@ FIELDS = {
     "spliced": "Rescale a spliced strain",
     "neck": "The neck lies",
     "reduction_of_area": "Reduction of area [%]",
+    "deformation_zero": "Zero of the deformation",
+    "carry_on": "Carry on from the crosshead",
+    "toe": "Straighten the toe",
+    "spikes": "Leave out spikes",
+    "trim": "Trim the ends",
+    "thin": "Thin the rows",
 }
 _AXES = dict.fromkeys(("force", "stress", "true_stress"), "load")
 _AXES |= dict.fromkeys(("displacement", "strain", "true_strain", "plastic_strain"), "deformation")
@@ -60,6 +66,24 @@ def speaking(wanted: str) -> Iterator[None]:
         yield
     finally:
         _voice.reset(token)
+
+
+def worded(usual: str, on_page: str) -> str:
+    """A mend that only a campaign file or the page can make."""
+    return on_page if voice() == PAGE else usual
+
+
+def cleaning(key: str) -> str:
+    """The name of a step of cleaning, by which the user can overrule it."""
+    return worded(f"clean.{key}", f'"{FIELDS[key]}"')
+
+
+def mark_run_out() -> str:
+    return worded("give it crack = false", "mark it as a run-out")
+
+
+def leave_out() -> str:
+    return worded("leave it out with use = []", 'set its use to "Neither"')
 
 
 def advise(**settings: Any) -> str:

@@ -3,9 +3,10 @@
 import os
 import re
 import secrets
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
+from typing import Any
 
 from calibrate.errors import InputError
 
@@ -62,3 +63,9 @@ def refuse_overwriting(folder: Path, names: Iterable[str], inputs: Iterable[Path
 def default_name(stem: str, test: int | None) -> str:
     """What a coupon is called by default: after its file, and its test if the file has several."""
     return f"{stem}-{test}" if test else stem
+
+
+def coupon_name(entry: Mapping[str, Any]) -> str:
+    """The name of a coupon's table in a campaign file."""
+    stem = PureWindowsPath(entry.get("file") or "").stem or "coupon"
+    return str(entry.get("name") or default_name(stem, entry.get("test")))
