@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from calibrate.api.assessment import Assessment, assess, odb_script
     from calibrate.api.batch import batch
     from calibrate.api.campaign import Campaign, Coupon, Tables, demo_campaign, init, load
+    from calibrate.api.drafts import apply_sheet, guess_groups
     from calibrate.api.estimate import estimate
     from calibrate.api.inspection import Inspection, inspect
     from calibrate.api.parameters import Parameters, load_parameters
@@ -41,11 +42,13 @@ __all__ = [
     "SolverError",
     "Tables",
     "__version__",
+    "apply_sheet",
     "assess",
     "batch",
     "demo_campaign",
     "estimate",
     "fatigue",
+    "guess_groups",
     "hardness",
     "init",
     "inspect",
@@ -65,6 +68,7 @@ _MODULES = (
     "campaign",
     "estimate",
     "analyses",
+    "drafts",
     "batch",
     "assessment",
 )

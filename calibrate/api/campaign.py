@@ -34,7 +34,7 @@ from calibrate.runtime.cache import Arrays, Cache
 from calibrate.runtime.files import refuse_overwriting, safe_name, write_atomically
 from calibrate.runtime.folder import CACHE, check_writable, locked, write_together
 from calibrate.runtime.work import Work, workers
-from calibrate.tables.source import Choices
+from calibrate.tables.source import Choices, Data, source_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -60,6 +60,7 @@ class Coupon(Shown):
     def __init__(self, coupon: LoadedCoupon, summary: CouponResult) -> None:
         self._coupon, self._summary = coupon, summary
         self.name: str = summary.name
+        self.outcome: str = summary.outcome
         self.notes: list[str] = summary.notes
         self.warnings: list[str] = summary.warnings
 
@@ -76,15 +77,18 @@ class Coupon(Shown):
         """The whole clean curve, or the protocol's targets.
 
         `logged` is the deformation before it was zeroed, which is what `crack` refers to.
+        `time` is there if the file has it.
         """
         test = self._coupon.test
         if test.cleaned is None:
             return pd.DataFrame(
                 {"displacement": test.targets, "excursion": range(1, len(test.targets) + 1)}
             )
-        return curve_frame(test.cleaned.curve).assign(
-            logged=test.cleaned.curve.deformation + test.cleaned.offset
-        )
+        curve, record = test.cleaned.curve, self._coupon.record
+        frame = curve_frame(curve).assign(logged=curve.deformation + test.cleaned.offset)
+        if record and "time" in record.channels:
+            frame["time"] = np.interp(curve.lines, record.lines, record.channels["time"].values)
+        return frame
 
     def plot(self) -> Figure:
         from calibrate.report.curves import coupon_plot, protocol_plot
@@ -352,10 +356,14 @@ def demo_campaign() -> Path:
     return (installed if installed.is_dir() else package.parent / "coupon_data") / "campaign.toml"
 
 
-def init(folder: PathLike) -> Path:
-    """Write a commented campaign.toml into a folder of exports. An existing one is never replaced."""
+def init(folder: PathLike, *, sheet: Data | None = None) -> Path:
+    """Write a commented campaign.toml into a folder of exports. An existing one is never replaced.
+
+    A `sheet` of coupons gives specimens, sizes and cracks. One in the folder is found by itself.
+    """
     path = Path(folder) / "campaign.toml"
     if path.exists():
         raise InputError(f"{path}: it exists already. Rename or delete it first.")
-    write_atomically(path, starter_text(Path(folder)).encode())
+    given = None if sheet is None else source_of(sheet)
+    write_atomically(path, starter_text(Path(folder), given).encode())
     return path

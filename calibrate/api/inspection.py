@@ -9,12 +9,14 @@ from calibrate.api.display import Shown
 from calibrate.campaign.documents import validated
 from calibrate.campaign.inspection import Findings, inspect_file
 from calibrate.campaign.schema import CouponEntry
+from calibrate.campaign.sheet import is_sheet
 from calibrate.coupons.curve import Curve
 from calibrate.coupons.record import ROLES, Reader
 from calibrate.coupons.traverse import is_traverse
 from calibrate.errors import InputError, located
 from calibrate.export.tables import Rows
 from calibrate.runtime import pandas as pd
+from calibrate.tables.grid import first_and_last_lines
 from calibrate.tables.reading import pick_test, read_headers
 from calibrate.tables.source import Choices, Data, source_of
 
@@ -89,6 +91,16 @@ class Inspection(Shown):
         if is_traverse(source):
             return []
         return [table.name for table in Reader(keep=1).tests(source)]
+
+    @staticmethod
+    def is_sheet(path: Data) -> bool:
+        """Whether a file is a sheet of coupons, for `apply_sheet`, and no test."""
+        return is_sheet(source_of(path))
+
+    @staticmethod
+    def lines(path: Data, *, sheet: str | None = None) -> dict[str, dict[int, str]]:
+        """The first 150 and last 10 lines as written, by sheet and by their number from 1."""
+        return first_and_last_lines(source_of(path, sheet=sheet))
 
     def _curves(self) -> tuple[Curve, Curve]:
         if self._found.cleaned is None:

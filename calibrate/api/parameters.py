@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -91,6 +92,15 @@ class Parameters(Shown):
             if chosen.expected:
                 write_atomically(path.with_name(f"{path.stem}_expected.csv"), chosen.expected(card))
         return "" if binary else content.decode("utf-8-sig")
+
+    def usable_formats(self) -> dict[str, str]:
+        """The title of each format that can hold these constants, by its name."""
+        usable = {}
+        for name, each in FORMATS.items():
+            with suppress(InputError):  # `export` says why not
+                each.write(card_of(self._file))
+                usable[name] = each.title
+        return usable
 
     def into_deck(
         self,

@@ -2,16 +2,23 @@
 
 import json
 import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
+from calibrate.campaign.guesses import guess_groups
 from calibrate.campaign.inspection import Findings, inspect_file
 from calibrate.campaign.schema import MAX_COUPONS, CouponEntry
+from calibrate.campaign.sheet import is_sheet
+from calibrate.campaign.sheet_edit import Table, with_sheet
 from calibrate.coupons.crack import stops_in_tension
 from calibrate.coupons.record import Reader
 from calibrate.coupons.traverse import is_traverse, read_traverse
 from calibrate.errors import InputError
 from calibrate.runtime.advice import CAMPAIGN, speaking
-from calibrate.runtime.files import SUFFIXES, default_name, safe_name
+from calibrate.runtime.arrays import FloatArray
+from calibrate.runtime.files import SUFFIXES, coupon_name, default_name, safe_name
 from calibrate.specimens.shapes import SHAPES, dimension_names
 from calibrate.tables.source import Source
 
@@ -30,23 +37,26 @@ poisson = 0.3
 law = "voce-chaboche"     # "updated-voce-chaboche" follows a yield plateau
 backstresses = 2
 """
-_UNKNOWN_SPECIMEN = """\
-# The files do not describe this specimen. For each other geometry, copy the table under another
-# name, and give that name as the specimen of its coupons. The shapes and their dimensions:
-{shapes}
-[specimens.unknown]
-# shape = ""              # TODO
-{dimensions}
-""".format(
-    shapes="\n".join(f"#   {name:<14} {kind.listing()}" for name, kind in SHAPES.items()),
-    dimensions="\n".join(
-        f"# {name + ' =':<23} # TODO if its shape has it" for name in dimension_names()
-    ),
-)
+_SMOOTH = """\
+# With its section and gauge length, a tensile test is followed to its break. For notched
+# coupons, add a specimen for each geometry; `calibrate shapes` lists the shapes."""
 
 
-def _quoted(text: str) -> str:
-    return json.dumps(text, ensure_ascii=False)
+@dataclass
+class _Start:
+    tables: Table = field(default_factory=lambda: {"specimens": {}, "coupons": []})
+    remarks: dict[str, list[str]] = field(default_factory=dict)  # by coupon, as are the next two
+    cracks: dict[str, str] = field(default_factory=dict)  # a line to confirm
+    openings: dict[str, tuple[FloatArray, FloatArray]] = field(default_factory=dict)
+    traverses: list[str] = field(default_factory=list)
+    sheets: list[Source] = field(default_factory=list)
+    skipped: list[str] = field(default_factory=list)
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, dict):
+        return f"{{ {', '.join(f'{key} = {_toml(each)}' for key, each in value.items())} }}"
+    return f"{value:.12g}" if isinstance(value, float) else json.dumps(value, ensure_ascii=False)
 
 
 def _remark(text: str) -> str:
@@ -54,7 +64,40 @@ def _remark(text: str) -> str:
 
 
 @speaking(CAMPAIGN)
-def starter_text(folder: Path) -> str:
+def starter_text(folder: Path, sheet: Source | None = None) -> str:
+    """A `sheet` of coupons takes the place of any in the folder."""
+    start, notes = _read_folder(folder), []
+    for source in [sheet] if sheet else start.sheets:
+        try:
+            start.tables, said = with_sheet(start.tables, source)
+        except InputError as error:
+            if sheet:
+                raise
+            start.skipped.append(_skipped(Path(source.place), error))
+        else:
+            notes += [
+                _remark(f"{source.name}: {said[0]}"),
+                *(_remark(f"CHECK: {t}") for t in said[1:]),
+            ]
+    if not start.tables["coupons"]:
+        reason = f" {start.skipped[0][2:].strip()}" if start.skipped else ""
+        raise InputError(f"{folder}: it holds no test file that can be read.{reason}")
+    guessed = _guess(start)
+    parts = [_OPENING.format(name=_toml(folder.resolve().name or "steel"))]
+    if start.traverses:
+        first, *others = (f"hardness = {_toml(name)}\n" for name in start.traverses)
+        remark = '# Give each flame-cut coupon the line: edge = "gas-cut"'
+        parts.append(f"[gas_cut]\n{remark}\n" + "# ".join([first, *others]))
+    if any("shape" not in specimen for specimen in start.tables["specimens"].values()):
+        notes.append("# The shapes and their dimensions:")
+        notes += [f"#   {name:<14} {kind.listing()}" for name, kind in SHAPES.items()]
+    blocks = [notes] if notes else []
+    blocks += [list(_specimen(n, s, guessed.get(n))) for n, s in start.tables["specimens"].items()]
+    blocks += [list(_coupon(entry, start)) for entry in start.tables["coupons"]]
+    return "\n".join([*parts, *("\n".join(lines) + "\n" for lines in blocks), *start.skipped])
+
+
+def _read_folder(folder: Path) -> _Start:
     if not folder.is_dir():
         raise InputError(f"{folder}: there is no such folder.")
     files = sorted(
@@ -64,73 +107,115 @@ def starter_text(folder: Path) -> str:
         raise InputError(
             f"{folder}: it holds over {MAX_COUPONS:,} files. Give each steel a folder."
         )
-    specimens: dict[str, str] = {}
-    coupons, traverses, skipped, names = [], [], [], set()
-    reader = Reader(keep=1)
+    start, reader = _Start(), Reader(keep=1)
     for path in files:
         try:
+            if is_sheet(Source(path)):
+                start.sheets.append(Source(path))
+                continue
             if is_traverse(Source(path)):
                 read_traverse(Source(path))
-                traverses.append(path.name)
+                start.traverses.append(path.name)
                 continue
             count = len(reader.tests(Source(path)))
         except InputError as error:
-            skipped.append(_skipped(path, error))
+            start.skipped.append(_skipped(path, error))
             continue
         for test in range(1, count + 1) if count > 1 else [None]:
             try:
-                found = inspect_file(Source(path, test=test), CouponEntry(file=path.name), reader)
+                _add(
+                    start,
+                    inspect_file(Source(path, test=test), CouponEntry(file=path.name), reader),
+                )
             except InputError as error:
-                skipped.append(_skipped(path, error))
-                continue
-            key = safe_name(default_name(path.stem, test)).casefold()
-            name = default_name(path.name, test) if key in names else ""
-            coupons.append(_coupon(found, specimens, name))
-            names.add(key)
-    if not coupons:
-        reason = f" {skipped[0][2:].strip()}" if skipped else ""
-        raise InputError(f"{folder}: it holds no test file that can be read.{reason}")
-    parts = [_OPENING.format(name=_quoted(folder.resolve().name or "steel"))]
-    if traverses:
-        others = "".join(f"# hardness = {_quoted(name)}\n" for name in traverses[1:])
-        remark = '# Give each flame-cut coupon the line: edge = "gas-cut"'
-        parts.append(f"[gas_cut]\n{remark}\nhardness = {_quoted(traverses[0])}\n{others}")
-    return "\n".join([*parts, *specimens.values(), *coupons, *skipped])
+                start.skipped.append(_skipped(path, error))
+    return start
 
 
 def _skipped(path: Path, error: InputError) -> str:
     return _remark(f"SKIPPED {str(error).replace(str(path), path.name)}") + "\n"
 
 
-def _coupon(found: Findings, specimens: dict[str, str], name: str) -> str:
-    record, smooth = found.record, bool(found.cleaned and found.cleaned.curve.kind != "force")
-    specimen = "smooth" if smooth else "unknown"
-    known = (
-        "# With its section and gauge length, a tensile test is followed to its break. For notched\n"
-        "# coupons, add a specimen for each geometry; `calibrate shapes` lists the shapes.\n"
-        '[specimens.smooth]\nshape = "smooth"\n'
-    )
-    specimens.setdefault(specimen, known if smooth else _UNKNOWN_SPECIMEN)
-    lines = ["[[coupons]]", f"file = {_quoted(record.source.name)}"]
-    lines += [f"test = {record.source.test}"] if record.source.test else []
-    lines.append(f'specimen = "{specimen}"')
-    lines += [f"name = {_quoted(name)}"] if name else []
-    if record.dimensions:
-        sizes = ", ".join(f"{key} = {size:.6g}" for key, size in record.dimensions.items())
-        lines.append(f"dimensions = {{ {sizes} }}  # from the file")
+def _add(start: _Start, found: Findings) -> None:
+    record, curve = found.record, found.cleaned.curve if found.cleaned else None
+    entry: dict[str, Any] = {"file": record.source.name}
+    if record.source.test:
+        entry["test"] = record.source.test
+    if safe_name(coupon_name(entry)).casefold() in {safe_name(n).casefold() for n in start.remarks}:
+        entry["name"] = default_name(record.source.name, record.source.test)
+    name = coupon_name(entry)
     channels = ", ".join(
         f"{role} from '{c.column}'" for role, c in record.channels.items() if role != "time"
     )
-    lines.append(_remark(f"{record.lines.size:,} rows: {channels}"))
-    lines += [_remark(("CHECK: " if note.warning else "") + note.text) for note in found.notes]
-    if not smooth and found.cleaned and found.crack:
+    remarks = [f"{record.lines.size:,} rows: {channels}"]
+    remarks += [("CHECK: " if note.warning else "") + note.text for note in found.notes]
+    start.remarks[name] = list(map(_remark, remarks))
+    start.tables["coupons"].append(entry)
+    smooth = curve is not None and curve.kind != "force"
+    # In a notched coupon's file, 'diameter' may be either of its two.
+    if sizes := {k: v for k, v in record.dimensions.items() if smooth or k == "gauge_length"}:
+        entry["dimensions"] = sizes
+    if smooth:
+        entry["specimen"], start.tables["specimens"]["smooth"] = "smooth", {"shape": "smooth"}
+        return
+    start.cracks[name] = _crack_line(found)
+    if curve is not None:
+        opening = curve[curve.excursions[0]]
+        start.openings[name] = opening.deformation.copy(), opening.load.copy()
+
+
+def _crack_line(found: Findings) -> str:
+    if found.cleaned and found.crack:
         at = found.crack.displacement + found.cleaned.offset
         entry = f"{{ excursion = {found.crack.excursion}, displacement = {at:.6g} }}"
-        lines.append(f"# crack = {entry}  # detected; remove the # to confirm it")
-    elif not smooth and found.cleaned and stops_in_tension(found.cleaned.curve):
-        lines.append(
-            '# crack = "end"  # CHECK: it stops under load. Give "end", or false for a run-out'
+        return f"# crack = {entry}  # detected; remove the # to confirm it"
+    if found.cleaned and stops_in_tension(found.cleaned.curve):
+        return '# crack = "end"  # CHECK: it stops under load. Give "end", or false for a run-out'
+    return "# crack = false  # none was detected; remove the # to confirm a run-out"
+
+
+def _guess(start: _Start) -> dict[str, list[str]]:
+    """Give a specimen to each coupon that has none. Returns the coupons of each such specimen."""
+    specimens = start.tables["specimens"]
+    open_ones = {coupon_name(e): e for e in start.tables["coupons"] if "specimen" not in e}
+    groups = guess_groups({n: curve for n, curve in start.openings.items() if n in open_ones})
+    groups["unknown"] = [
+        *groups.get("unknown", []),
+        *(n for n in open_ones if n not in start.openings),
+    ]
+    guessed = {}
+    for label, names in groups.items():
+        while label in specimens:
+            label += "'"
+        for name in names:
+            open_ones[name]["specimen"], specimens[label], guessed[label] = label, {}, names
+    return guessed
+
+
+def _specimen(name: str, specimen: Table, guessed: list[str] | None) -> Iterator[str]:
+    if guessed and guessed[1:]:
+        yield _remark(
+            f"CHECK: guessed from their curves and names to be one specimen: {', '.join(guessed)}"
         )
-    elif not smooth:
-        lines.append("# crack = false  # none was detected; remove the # to confirm a run-out")
-    return "\n".join(lines) + "\n"
+    if specimen == {"shape": "smooth"}:
+        yield _SMOOTH
+    yield f"[specimens.{name if re.fullmatch(r'[A-Za-z0-9_-]+', name) else _toml(name)}]"
+    yield from (f"{key} = {_toml(value)}" for key, value in specimen.items())
+    if "shape" in specimen:
+        needed = [
+            size for size, required in SHAPES[specimen["shape"]].dimensions().items() if required
+        ]
+    else:
+        needed = list(dimension_names())
+        yield '# shape = ""              # TODO'
+    mark = "TODO" if "shape" in specimen else "TODO if its shape has it"
+    yield from (f"# {size + ' =':<23} # {mark}" for size in needed if size not in specimen)
+
+
+def _coupon(entry: Table, start: _Start) -> Iterator[str]:
+    name = coupon_name(entry)
+    yield "[[coupons]]"
+    yield from (f"{key} = {_toml(value)}" for key, value in entry.items())
+    yield from start.remarks.get(name, [])
+    if "crack" not in entry and name in start.cracks:
+        yield start.cracks[name]

@@ -36,9 +36,15 @@ def inspect(
     show(calibrate.inspect(file, **reading), as_json, plot)
 
 
-def init(folder: Annotated[Path, Argument(help="A folder of exports.")]) -> None:
+def init(
+    folder: Annotated[Path, Argument(help="A folder of exports.")],
+    sheet: Annotated[
+        Path | None,
+        Option(help="A table of names, specimens, sizes and cracks. One in the folder is found."),
+    ] = None,
+) -> None:
     """Write a commented campaign file for a folder of exports."""
-    path = calibrate.init(folder)
+    path = calibrate.init(folder, sheet=sheet)
     text = path.read_text("utf-8")
     for mark, advice in (("# TODO", "Fill in"), ("# CHECK", "Read"), ("# SKIPPED", "Read")):
         if mark in text:

@@ -26,6 +26,7 @@ Writer = Callable[[Card], bytes]
 
 @dataclass(frozen=True)
 class Format:
+    title: str
     write: Writer
     file_name: str
     expected: Writer | None = None  # the curve that goes with a check deck
@@ -43,35 +44,61 @@ _CYCLIC_CURVE = _lines(check_deck.expected_curve)
 _MONOTONIC_CURVE = _lines(lambda card: check_deck.expected_curve(card, check_deck.MONOTONIC))
 
 FORMATS = {
-    "abaqus": Format(_lines(abaqus), "abaqus.inp"),
-    "opensees": Format(_lines(opensees_python), "opensees_material.py"),
-    "opensees-tcl": Format(_lines(opensees_tcl), "opensees_material.tcl"),
-    "ansys": Format(_lines(ansys), "ansys.mac"),
-    "lsdyna": Format(_lines(lsdyna), "lsdyna.k"),
-    "code-aster": Format(_lines(code_aster), "code_aster.comm"),
-    "calculix": Format(_lines(abaqus_table), "calculix_monotonic.inp"),
-    "abaqus-table": Format(_lines(abaqus_table), "abaqus_table.inp"),
-    "opensees-table": Format(_lines(opensees_table), "opensees_table.py"),
-    "ansys-table": Format(_lines(ansys_table), "ansys_table.mac"),
-    "lsdyna-table": Format(_lines(lsdyna_table), "lsdyna_table.k"),
-    "code-aster-table": Format(_lines(code_aster_table), "code_aster_table.comm"),
-    "flow-curve": Format(lambda card: tables.as_csv(tables.flow_rows(card)), "flow_curve.csv"),
-    "abaqus-subroutine": Format(_lines(abaqus_subroutine), "damage_uvarm.f"),
-    "abaqus-damage": Format(_lines(abaqus_damage), "abaqus_damage.inp"),
-    "abaqus-damage-standard": Format(_lines(abaqus_damage_standard), "abaqus_damage_standard.inp"),
-    "johnson-cook": Format(_lines(johnson_cook), "abaqus_johnson_cook.inp"),
-    "gissmo": Format(_lines(gissmo), "lsdyna_gissmo.k"),
-    "opensees-fracture": Format(_lines(opensees_fracture), "opensees_fracture.py"),
-    "abaqus-check": Format(_lines(check_deck.abaqus_check), "abaqus_check.inp", _CYCLIC_CURVE),
-    "calculix-check": Format(
-        _lines(check_deck.calculix_check), "calculix_check.inp", _MONOTONIC_CURVE
+    "abaqus": Format("Abaqus", _lines(abaqus), "abaqus.inp"),
+    "opensees": Format("OpenSees, Python", _lines(opensees_python), "opensees_material.py"),
+    "opensees-tcl": Format("OpenSees, Tcl", _lines(opensees_tcl), "opensees_material.tcl"),
+    "ansys": Format("ANSYS", _lines(ansys), "ansys.mac"),
+    "lsdyna": Format("LS-DYNA", _lines(lsdyna), "lsdyna.k"),
+    "code-aster": Format("Code_Aster", _lines(code_aster), "code_aster.comm"),
+    "calculix": Format("CalculiX, monotonic only", _lines(abaqus_table), "calculix_monotonic.inp"),
+    "abaqus-table": Format("Flow curve, Abaqus", _lines(abaqus_table), "abaqus_table.inp"),
+    "opensees-table": Format("Flow curve, OpenSees", _lines(opensees_table), "opensees_table.py"),
+    "ansys-table": Format("Flow curve, ANSYS", _lines(ansys_table), "ansys_table.mac"),
+    "lsdyna-table": Format("Flow curve, LS-DYNA", _lines(lsdyna_table), "lsdyna_table.k"),
+    "code-aster-table": Format(
+        "Flow curve, Code_Aster", _lines(code_aster_table), "code_aster_table.comm"
     ),
-    "check-curve": Format(_CYCLIC_CURVE, "check_curve.csv"),
-    "csv": Format(_table(tables.as_csv), "parameters.csv"),
-    "xlsx": Format(_table(tables.as_xlsx), "parameters.xlsx"),
-    "markdown": Format(_table(tables.as_markdown), "parameters.md"),
-    "latex": Format(_table(tables.as_latex), "parameters.tex"),
-    "json": Format(lambda card: card.parameters.to_json().encode(), "parameters.json"),
+    "flow-curve": Format(
+        "Flow curve, CSV", lambda card: tables.as_csv(tables.flow_rows(card)), "flow_curve.csv"
+    ),
+    "abaqus-subroutine": Format(
+        "Damage, Abaqus subroutine", _lines(abaqus_subroutine), "damage_uvarm.f"
+    ),
+    "abaqus-damage": Format(
+        "Monotonic damage, Abaqus/Explicit", _lines(abaqus_damage), "abaqus_damage.inp"
+    ),
+    "abaqus-damage-standard": Format(
+        "Monotonic damage, Abaqus/Standard",
+        _lines(abaqus_damage_standard),
+        "abaqus_damage_standard.inp",
+    ),
+    "johnson-cook": Format(
+        "Monotonic damage, Johnson-Cook", _lines(johnson_cook), "abaqus_johnson_cook.inp"
+    ),
+    "gissmo": Format("Monotonic damage, LS-DYNA GISSMO", _lines(gissmo), "lsdyna_gissmo.k"),
+    "opensees-fracture": Format(
+        "Damage, OpenSees, large cycles only", _lines(opensees_fracture), "opensees_fracture.py"
+    ),
+    "abaqus-check": Format(
+        "One-element check, Abaqus",
+        _lines(check_deck.abaqus_check),
+        "abaqus_check.inp",
+        _CYCLIC_CURVE,
+    ),
+    "calculix-check": Format(
+        "One-element check, CalculiX",
+        _lines(check_deck.calculix_check),
+        "calculix_check.inp",
+        _MONOTONIC_CURVE,
+    ),
+    "check-curve": Format("One-element check, expected cycles", _CYCLIC_CURVE, "check_curve.csv"),
+    "csv": Format("Table, CSV", _table(tables.as_csv), "parameters.csv"),
+    "xlsx": Format("Table, Excel", _table(tables.as_xlsx), "parameters.xlsx"),
+    "markdown": Format("Table, Markdown", _table(tables.as_markdown), "parameters.md"),
+    "latex": Format("Table, LaTeX", _table(tables.as_latex), "parameters.tex"),
+    "json": Format(
+        "parameters.json", lambda card: card.parameters.to_json().encode(), "parameters.json"
+    ),
 }
 SOLVERS = ("abaqus", "opensees", "opensees-tcl", "ansys", "lsdyna", "code-aster", "calculix")
 # A run leaves out opensees-fracture, which is unsafe in small cycles, until it is asked for.

@@ -196,7 +196,7 @@ def test_init_leaves_blank_only_what_it_cannot_know(campaign, cli):
         calibrate.demo_campaign().with_name("traverse.csv").read_bytes()
     )
     assert "TODO" in cli("init", campaign.parent).stdout
-    with pytest.raises(InputError, match=r"specimens\.unknown\.shape"):
+    with pytest.raises(InputError, match=r"specimens\.group 1\.shape"):
         calibrate.load(campaign)
     edit(campaign, '# shape = ""', 'shape = "notched-round"')
     for name, size in (
