@@ -13,6 +13,12 @@ class InputError(CalibrateError, ValueError):
     """A file, setting or argument cannot be used."""
 
 
+class UnknownName(InputError, KeyError):
+    """A name in square brackets is not there."""
+
+    __str__ = Exception.__str__  # a KeyError would put the sentence in quotation marks
+
+
 class SolverError(CalibrateError):
     """The simulation of a specimen found no equilibrium."""
 

@@ -18,6 +18,7 @@ from calibrate.api.parameters import ParameterSource, load_parameters
 from calibrate.api.result import Result
 from calibrate.campaign import validation
 from calibrate.campaign.cautions import grouped
+from calibrate.campaign.choices import with_choices
 from calibrate.campaign.coupon import Coupon as LoadedCoupon
 from calibrate.campaign.loaded import LoadedCampaign, load_campaign, load_smooth_files, load_tables
 from calibrate.campaign.result import CouponResult
@@ -33,6 +34,7 @@ from calibrate.runtime import pandas as pd
 from calibrate.runtime.cache import Arrays, Cache
 from calibrate.runtime.files import refuse_overwriting, safe_name, write_atomically
 from calibrate.runtime.folder import CACHE, check_writable, locked, write_together
+from calibrate.runtime.plain import plain, plain_arguments
 from calibrate.runtime.work import Work, workers
 from calibrate.tables.source import Choices
 
@@ -179,6 +181,22 @@ class Campaign(Shown):
 
         return coupons_plot(self._summaries())
 
+    @staticmethod
+    def with_choices(
+        tables: Mapping[str, Any],
+        *,
+        law: str | None = None,
+        backstresses: int | None = None,
+        model: str | None = None,
+    ) -> dict[str, Any]:
+        """A copy of a campaign's tables with these choices made, as `fit` makes them. No file is read.
+
+        Fixed values and bounds go if the new law lacks their constant, or if it means something
+        else in the new model, as C does. Nothing else changes.
+        """
+        return with_choices(tables, *plain([law, backstresses, model]))
+
+    @plain_arguments
     def fit(
         self,
         *,
@@ -189,20 +207,30 @@ class Campaign(Shown):
         backstresses: int | None = None,
         model: str | None = None,
         fixed: Mapping[str, float] | None = None,
+        bounds: Mapping[str, tuple[float, float]] | None = None,
         hardening: ParameterSource | None = None,
         prior: bool | None = None,
         out: PathLike | None = None,
     ) -> Result:
-        """Calibrate. `law`, `backstresses`, `model`, `fixed` and `prior` override the campaign file.
+        """Calibrate. `law`, `backstresses`, `model`, `fixed`, `bounds` and `prior` override the campaign.
 
+        `fixed={"lambda": 0}` and `bounds={"Q": (0, 300)}` take the names of `Parameters.constants`,
+        with stresses in MPa. Either replaces whatever the campaign says of that constant.
         `hardening` gives those constants, so that only fracture is fitted. With `out`, the result
         is saved there along with each finished stage, so that a killed run resumes.
         """
-        loaded = self._loaded.changed(law, backstresses, model, fixed, prior)
+        loaded = self._loaded.changed(
+            law=law, backstresses=backstresses, model=model, fixed=fixed, bounds=bounds, prior=prior
+        )
         given = None if hardening is None else load_parameters(hardening)
         if given:
             with located(given._source):
                 given._file.law()
+            for name in loaded.file.hardening.bounds:
+                if {name, f"hardening.{name}"} & set(bounds or ()):
+                    raise InputError(
+                        f"the hardening is given, so {name} is not fitted. Remove its bounds."
+                    )
         inputs, kept = list(loaded.sources.values()), given._paths if given else []
         constants = given._file if given else None
         if out is None:
@@ -308,6 +336,7 @@ class Campaign(Shown):
         return [[_coupon_row(summary) for summary in self._summaries()]]
 
 
+@plain_arguments
 def load(
     *sources: PathLike | Mapping[str, Any],
     within: PathLike | None = None,

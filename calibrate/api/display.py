@@ -7,14 +7,16 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
-from typing import Any
+from typing import Any, NoReturn, TypeVar
 
+from calibrate.errors import UnknownName, suggestion
 from calibrate.export.tables import Rows, cell_text
 from calibrate.runtime import pandas as pd
 from calibrate.runtime.work import Progress
 
 PathLike = str | os.PathLike[str]
 ProgressChoice = bool | Callable[[str, float], None]
+Item = TypeVar("Item")
 
 _COMPILING = "Compiling the solver for this computer. This happens once, and takes under a minute."
 
@@ -23,6 +25,18 @@ def frame_of(rows: Rows) -> pd.DataFrame:
     """Whole numbers stay whole beside missing ones."""
     frame = pd.DataFrame(rows)
     return frame.astype({name: "Int64" for name in frame if name.endswith("excursion")})
+
+
+class ByName(dict[str, Item]):
+    """A dict that answers an unknown name with the nearest one."""
+
+    def __init__(self, what: str, items: Iterable[tuple[str, Item]]) -> None:
+        super().__init__(items)
+        self._what = what
+
+    def __missing__(self, name: str) -> NoReturn:
+        mend = suggestion(str(name), self) if self else "There are none."
+        raise UnknownName(f"there is no {self._what} '{name}'. {mend}")
 
 
 class Shown:

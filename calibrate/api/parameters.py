@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -22,13 +22,14 @@ from calibrate.export.deck_edit import MAX_DECK_BYTES, replace_material
 from calibrate.export.formats import FORMATS, card_of, format_named
 from calibrate.export.tables import Rows, parameter_rows
 from calibrate.fracture.conversion import converted
-from calibrate.fracture.models import SPREADS
+from calibrate.fracture.models import MODELS, SPREADS
 from calibrate.plasticity.law import pack
 from calibrate.plasticity.laws import LAWS
 from calibrate.runtime import pandas as pd
 from calibrate.runtime.arrays import FloatArray
 from calibrate.runtime.files import write_atomically
 from calibrate.runtime.folder import settle
+from calibrate.runtime.plain import plain_arguments
 from calibrate.tables.text import read_bytes
 
 if TYPE_CHECKING:
@@ -38,17 +39,63 @@ _LARGEST_STRAIN = 1000
 
 
 class Parameters(Shown):
-    """Hardening, fracture and gas-cut constants, in MPa and mm. Get one from `load_parameters`."""
+    """Hardening, fracture and gas-cut constants, in MPa and mm. Get one from `load_parameters`.
+
+    `parameters["sigma0"]` is a constant by its name in parameters.csv, which may follow its section
+    and a dot. "C" is the base metal's, and "gas_cut.C" the layer's. `dict(parameters)` has them all.
+    """
 
     #: The name of each export format, and the file name that suits it.
     formats: Mapping[str, str] = {name: each.file_name for name, each in FORMATS.items()}
     #: The name of each hardening law, and its title.
     laws: Mapping[str, str] = {name: form.title for name, form in LAWS.items()}
+    #: The name of each built-in damage model, and its title.
+    models: Mapping[str, str] = {name: model.title for name, model in MODELS.items()}
 
     def __init__(
         self, file: ParameterFile, source: str = "the parameters", paths: Sequence[Path] = ()
     ) -> None:
         self._file, self._source, self._paths = file, source, list(paths)
+
+    def __getitem__(self, name: str) -> float:
+        return self._file.row(name).value
+
+    def __contains__(self, name: object) -> bool:
+        return any(name in (row.key, row.full_name) for row in self._file.rows())
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.keys())
+
+    def keys(self) -> list[str]:
+        """The name of each constant, in the order of parameters.csv."""
+        return [row.key for row in self._file.rows()]
+
+    @plain_arguments
+    def replace(self, values: Mapping[str, float]) -> Parameters:
+        """A copy with some constants changed, by the names that `parameters[name]` takes, in MPa and mm.
+
+        Their status becomes "given", their section loses its intervals and its error, and a warning
+        says so. Backstresses stay numbered by falling gamma, the dispersion follows its two parts,
+        and a flow curve stays as it is.
+        """
+        from calibrate.campaign.replacing import replaced
+
+        if not isinstance(values, Mapping):
+            raise InputError('give the constants as a dict, such as {"sigma0": 350}.')
+        return Parameters(replaced(self._file, values), self._source, self._paths)
+
+    @staticmethod
+    @plain_arguments
+    def constants(
+        law: str | None = None, backstresses: int | None = None, model: str | None = None
+    ) -> dict[str, dict[str, str]]:
+        """What a fit can fix or bound: under "hardening" and "fracture", each name with its unit.
+
+        The unit is "MPa" or "-". A choice that is left out is the campaign file's default.
+        """
+        from calibrate.campaign.choices import constants_of
+
+        return constants_of(law, backstresses, model)
 
     @property
     def material(self) -> str:

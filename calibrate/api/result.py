@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from calibrate.api.display import PathLike, ProgressChoice, Shown, frame_of, progress_for
+from calibrate.api.display import ByName, PathLike, ProgressChoice, Shown, frame_of, progress_for
 from calibrate.api.parameters import Parameters
 from calibrate.campaign.documents import read_json, validated
-from calibrate.campaign.result import ResultData
+from calibrate.campaign.result import CouponResult, ResultData
 from calibrate.errors import InputError, located, suggestion
 from calibrate.export.tables import Rows, coupon_rows, crack_rows, tensile_rows
 from calibrate.report.html import report_html
@@ -23,6 +23,15 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MAX_RESULT_BYTES = 500_000_000
+_DEFORMATIONS = {"force": "displacement", "true": "true_strain", "engineering": "strain"}
+
+
+def _curve_frame(coupon: CouponResult) -> pd.DataFrame:
+    curve = coupon.measured
+    assert curve is not None
+    loads = {"measured": curve.load, "simulated": coupon.simulated}
+    frame = pd.DataFrame({_DEFORMATIONS[curve.kind]: curve.deformation} | loads, dtype=float)
+    return frame.assign(residual=frame["measured"] - frame["simulated"])
 
 
 class Result(Shown):
@@ -50,6 +59,16 @@ class Result(Shown):
     def coupons(self) -> pd.DataFrame:
         """The rows of coupons.csv."""
         return frame_of(coupon_rows(self._data))
+
+    @property
+    def curves(self) -> Mapping[str, pd.DataFrame]:
+        """By name, each coupon that has a curve, over the rows that were compared with its simulation.
+
+        The columns are `displacement` in mm, and `measured`, `simulated` and `residual` force in N.
+        A smooth coupon has `true_strain`, and true stress in MPa. residual = measured - simulated.
+        """
+        compared = (c for c in self._data.coupons if c.measured and c.simulated)
+        return ByName("curve of a coupon", ((c.name, _curve_frame(c)) for c in compared))
 
     @property
     def cracks(self) -> pd.DataFrame:

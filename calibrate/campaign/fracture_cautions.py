@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from calibrate.campaign.cautions import Caution, caution
 from calibrate.campaign.result import GroupResult
 from calibrate.fracture.fit import FractureFit
-from calibrate.fracture.models import LAYER_C, LEAST_SAFE_BETA, SPREADS, Values
+from calibrate.fracture.models import LAYER_C, LEAST_SAFE_BETA, MODELS, SPREADS, Values
 from calibrate.fracture.outliers import odd_coupons, odd_kinds
 
 MESH_LIMIT = 0.05  # of a predicted crack's travel
@@ -34,7 +34,7 @@ def constant_cautions(fit: FractureFit) -> Iterator[Caution]:
         if name == LAYER_C:
             text = "The gas-cut cracks may all have begun in the base metal"
             yield caution("layer-untested", f"{text}: the layer's C could be lower.")
-        elif name in SPREADS:
+        elif name in SPREADS and fit.intervals[name][1] > values[name]:
             yield caution(
                 "on-bound",
                 f"{_SPREAD_NAMES[name]} ({name}) is on its bound of {values[name]:.3g}. These "
@@ -42,16 +42,20 @@ def constant_cautions(fit: FractureFit) -> Iterator[Caution]:
             )
         else:
             yield caution("on-bound", f"Fracture {name} is on its bound of {values[name]:.3g}.")
-    if values.get("beta", 1.0) <= LEAST_SAFE_BETA * (1 + 1e-9):
+    yield from low_beta(fit.evidence.likelihood.model.name, values)
+    if LAYER_C not in values and any(o.gas_cut for o in fit.evidence.likelihood.observations):
+        text = "No gas-cut coupon cracked, so the layer's predictions use the base metal's C."
+        yield caution("layer-untested", text)
+
+
+def low_beta(model: str, values: Values) -> Iterator[Caution]:
+    if model in MODELS and values.get("beta", 1.0) <= LEAST_SAFE_BETA * (1 + 1e-9):
         yield caution(
             "low-beta",
             f"With beta at {values['beta']:.2g}, the model finds no damage below a triaxiality of "
             f"{math.log(1 / values['beta']) / 2.6:.2f}; uniaxial tension has 0.33. It may be unsafe "
             "at a lower triaxiality than the coupons had.",
         )
-    if LAYER_C not in values and any(o.gas_cut for o in fit.evidence.likelihood.observations):
-        text = "No gas-cut coupon cracked, so the layer's predictions use the base metal's C."
-        yield caution("layer-untested", text)
 
 
 def crack_cautions(fit: FractureFit, fixed: Values, labels: Sequence[str]) -> Iterator[Caution]:

@@ -25,7 +25,7 @@ from calibrate.fracture.evidence import base_weights
 from calibrate.fracture.fit import STAGE, FractureFit, fit_fracture
 from calibrate.fracture.intervals import Doubt, add_intervals, add_layer
 from calibrate.fracture.likelihood import Likelihood, probability
-from calibrate.fracture.models import LAYER_C, MODELS, SPREADS, Values
+from calibrate.fracture.models import LAYER_C, SPREADS, Values
 from calibrate.fracture.next_test import Advice, best_test
 from calibrate.fracture.observation import Observation
 from calibrate.fracture.prediction import mesh_shift, predict, run_ahead
@@ -74,7 +74,7 @@ def can_fit(campaign: LoadedCampaign, observations: Sequence[Observation]) -> bo
 def simulate_cases(
     campaign: LoadedCampaign, observations: Sequence[Observation], steel: Steel, work: Work
 ) -> tuple[list[Case], Likelihood]:
-    model, length = MODELS[campaign.file.fracture.model], campaign.file.fracture.length
+    model, length = campaign.file.fracture.damage_model, campaign.file.fracture.length
     cases = cases_of(observations, steel, work.cache)
 
     def damage(case: Case) -> SpecimenDamage:
@@ -167,14 +167,16 @@ def _status(fit: FractureFit, name: str, fixed: Values) -> str:
         return f"{'assumed' if name in SPREADS else 'held'}: {fit.held[name]}"
     if name == "dispersion" and (assumed := [part for part in SPREADS if part in fit.held]):
         return f"{'assumed in part' if fit.spreads else 'assumed'}: see {' and '.join(assumed)}"
+    if name in fit.at_bound:
+        return "on a bound"
     if name in fit.intervals:
-        return "on a bound" if name in fit.at_bound else "fitted"
+        return "fitted"
     return "fixed" if name == "dispersion" else "fixed: as a part of the dispersion"
 
 
 def _section(campaign: LoadedCampaign, fit: FractureFit, hardening: str) -> FractureConstants:
     table = campaign.file.fracture
-    names = [*MODELS[table.model].names, *SPREADS]
+    names = [*table.damage_model.names, *SPREADS]
     unknown = not fit.spreads and fit.held.keys() & SPREADS.keys()
     return FractureConstants.model_validate(
         {name: fit.values[name] for name in names}

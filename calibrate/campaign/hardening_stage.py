@@ -1,6 +1,6 @@
 """The hardening fit of a campaign, as a section of its parameters."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -62,16 +62,23 @@ def run_hardening(steering: Steering, seed: int, work: Work) -> HardeningFit | N
     return None
 
 
+def _by_falling_rate(gamma: Sequence[float]) -> list[int]:
+    return sorted(range(len(gamma)), key=lambda k: -gamma[k])
+
+
+def sorted_names(gamma: Sequence[float]) -> dict[str, str]:
+    """What each backstress's constants are called once they are sorted by falling gamma."""
+    places = enumerate(_by_falling_rate(gamma))
+    return {f"{n}{old + 1}": f"{n}{new + 1}" for new, old in places for n in ("C", "gamma")}
+
+
 def hardening_section(
     fit: HardeningFit | None, steering: Steering
 ) -> tuple[HardeningConstants, list[Caution]]:
     """The constants with their backstresses sorted by falling gamma, and the warnings."""
     settings = steering.settings
     law = fit.law if fit else settings.law(settings.fixed)
-    order = np.argsort(np.negative(law.gamma), kind="stable").tolist()
-    renamed = {
-        f"{n}{old + 1}": f"{n}{new + 1}" for new, old in enumerate(order) for n in ("C", "gamma")
-    }
+    order, renamed = _by_falling_rate(law.gamma), sorted_names(law.gamma)
 
     def rename(table: dict[str, Any]) -> dict[str, Any]:
         return {renamed.get(name, name): entry for name, entry in table.items()}
@@ -82,7 +89,7 @@ def hardening_section(
     section["law"] = settings.law_name
     status = dict.fromkeys(settings.form.values(law), "fitted" if fit else "fixed")
     status["poisson"] = "fixed"
-    cautions = list(_softening(law))
+    cautions = list(softening(law))
     if fit and steering.estimated:
         status |= rename(dict.fromkeys(settings.fixed, "fixed"))
         status |= rename(dict.fromkeys(fit.problem.space.free, FROM_TENSION.status))
@@ -107,6 +114,14 @@ def hardening_section(
             ),
         }
         cautions += _cautions(fit, status, steering.no_prior)
+    # A graver status must not hide that the user's own bound decided the value.
+    for name, ends in rename(dict(settings.bounds)).items():
+        value = rename(settings.form.values(law))[name]
+        if status[name] != ON_BOUND and np.isclose(value, ends, rtol=1e-9, atol=0).any():
+            status[name] += f"; {ON_BOUND}"
+            cautions.append(
+                caution("weak-constants", f"Hardening {name} is on its bound of {value:g}.")
+            )
     status["E"] = steering.modulus or status["E"]
     if steering.modulus == "assumed":
         text = f"The curves do not show the steel's E, so it is taken as {law.E:,.0f} MPa."
@@ -120,7 +135,7 @@ def given_section(given: ParameterFile) -> tuple[HardeningConstants, list[Cautio
     assert given.hardening is not None
     doubts = {n: s for n, s in given.hardening.status.items() if s not in ("fitted", "fixed")}
     constants = HardeningConstants(**given.hardening.model_dump(include=_CONSTANTS), status=doubts)
-    return constants, list(_softening(constants.to_law()))
+    return constants, list(softening(constants.to_law()))
 
 
 def _cautions(fit: HardeningFit, status: dict[str, str], no_prior: str | None) -> Iterator[Caution]:
@@ -161,7 +176,7 @@ def _cautions(fit: HardeningFit, status: dict[str, str], no_prior: str | None) -
         )
 
 
-def _softening(law: Law) -> Iterator[Caution]:
+def softening(law: Law) -> Iterator[Caution]:
     soft = law.flow_slope(STRAIN_GRID) < -1e-4 * law.E
     if soft.any():
         yield caution(

@@ -9,6 +9,7 @@ from itertools import cycle
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
+from calibrate.campaign.choices import changed_file
 from calibrate.campaign.coupon import Coupon, load_coupon
 from calibrate.campaign.documents import read_toml, validated
 from calibrate.campaign.edge import Edge, read_edge
@@ -17,10 +18,8 @@ from calibrate.campaign.tensile import through_neck
 from calibrate.campaign.values import check_modulus
 from calibrate.coupons.record import Reader, read_record
 from calibrate.errors import InputError, located, suggestion
-from calibrate.fracture.models import MODELS, SPREADS
 from calibrate.hardening.space import Settings
 from calibrate.plasticity.law import STEEL_MODULUS
-from calibrate.plasticity.laws import LAWS
 from calibrate.runtime.advice import CAMPAIGN, speaking
 from calibrate.runtime.files import default_name, safe_name
 from calibrate.runtime.folder import checksum
@@ -54,37 +53,9 @@ class LoadedCampaign:
                 hardening.law, hardening.backstresses, material.poisson, fixed, hardening.bounds
             )
 
-    def changed(
-        self,
-        law: str | None = None,
-        backstresses: int | None = None,
-        model: str | None = None,
-        fixed: Mapping[str, float] | None = None,
-        prior: bool | None = None,
-    ) -> "LoadedCampaign":
-        """The same coupons under other settings. What the new laws lack is no longer fixed."""
-        hardening, fracture = self.file.hardening.model_dump(), self.file.fracture.model_dump()
-        hardening |= {"law": law or hardening["law"]}
-        hardening |= {} if backstresses is None else {"backstresses": backstresses}
-        hardening |= {} if prior is None else {"prior": prior}
-        if model and model != fracture["model"]:
-            # C means something else in each model.
-            own = MODELS[model].constants if model in MODELS else {}
-            shared = {"dispersion", *SPREADS} | ({"beta", "kappa"} & set(own))
-            fracture |= {
-                "model": model,
-                "fixed": {k: v for k, v in fracture["fixed"].items() if k in shared},
-            }
-        form = LAWS.get(hardening["law"])  # an unknown one is refused below
-        names = form.names(min(hardening["backstresses"], 9)) if form else []
-        of_fracture = {name for each in MODELS.values() for name in each.names} | set(SPREADS)
-        for table in ("fixed", "bounds"):
-            hardening[table] = {k: v for k, v in hardening[table].items() if k in names}
-        for name, value in (fixed or {}).items():
-            (fracture if name in of_fracture else hardening)["fixed"][name] = value
-            hardening["bounds"].pop(name, None)
-        data = dict(self.file) | {"hardening": hardening, "fracture": fracture}
-        file = validated(CampaignFile, data)
+    def changed(self, **settings: Any) -> "LoadedCampaign":
+        """The same coupons under other `settings`, which are those of `changed_file`."""
+        file = changed_file(self.file, **settings)
         modulus = _modulus(file)
         coupons = [c if c.modulus == modulus else replace(c, modulus=modulus) for c in self.coupons]
         changed = replace(self, file=file, coupons=coupons)

@@ -17,14 +17,14 @@ from pydantic import (
 
 from calibrate.campaign.cautions import SERIOUS, Caution, caution, grouped
 from calibrate.campaign.values import Finite, Name, Number, Poisson, Positive, check_modulus, one_of
-from calibrate.errors import InputError
+from calibrate.errors import InputError, UnknownName, suggestion
 from calibrate.fracture.hardness import layer_law
 from calibrate.fracture.models import LAYER_C, MODELS, SPREADS
 from calibrate.fracture.tested import Tested
 from calibrate.plasticity.law import MAX_BACKSTRESSES, MAX_ROWS, STRAIN_GRID, Law
 from calibrate.plasticity.laws import DEFAULT_LAW, LAWS
 
-ESTIMATED = "estimated"
+ESTIMATED, GIVEN = "estimated", "given"
 
 NotNegative = Annotated[Number, Field(ge=0)]
 
@@ -53,6 +53,15 @@ class Row(NamedTuple):
     standard_error: float | None
     status: str
 
+    @property
+    def full_name(self) -> str:
+        return f"{self.section}.{self.name}"
+
+    @property
+    def key(self) -> str:
+        """Its name, unless that could be another section's: C alone is the base metal's."""
+        return self.full_name if self.full_name == "gas_cut.C" else self.name
+
 
 class _Section(BaseModel):
     model_config = ConfigDict(extra="allow", frozen=True)
@@ -79,7 +88,7 @@ class _Section(BaseModel):
                 self.intervals[name][0] if name in self.intervals else None,
                 self.intervals[name][1] if name in self.intervals else None,
                 self.standard_errors.get(name),
-                self.status.get(name, "given"),
+                self.status.get(name, GIVEN),
             )
             for name, value in values.items()
         ]
@@ -302,6 +311,15 @@ class ParameterFile(BaseModel):
         rows = self.hardening.rows() if self.hardening else []
         rows += self.fracture.rows() if self.fracture else []
         return rows + (self.gas_cut.rows(self.fracture) if self.gas_cut else [])
+
+    def row(self, name: str) -> Row:
+        """A constant by its key, or by its section and name, as in 'hardening.Q'."""
+        rows = self.rows()
+        for row in rows:
+            if name in (row.key, row.full_name):
+                return row
+        mend = suggestion(str(name), (row.key for row in rows))
+        raise UnknownName(f"there is no constant '{name}'. {mend}")
 
     def to_json(self) -> str:
         data = self.model_dump(mode="json", exclude_none=True)

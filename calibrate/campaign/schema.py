@@ -1,6 +1,7 @@
 """The campaign file, format 1. Lengths are in mm and stresses in MPa."""
 
 import datetime
+from dataclasses import replace
 from typing import Annotated, Any, Final, Literal
 
 from pydantic import (
@@ -15,7 +16,7 @@ from pydantic import (
 from calibrate.campaign.values import Name, Number, Poisson, Positive, check_modulus, one_of
 from calibrate.coupons.cleaned import CleanSettings
 from calibrate.coupons.pieces import REDUCTIONS
-from calibrate.fracture.models import DISPERSION, MODELS, SCALE, SPREADS
+from calibrate.fracture.models import MODELS, SPREADS, Model
 from calibrate.plasticity.law import MAX_BACKSTRESSES
 from calibrate.plasticity.laws import DEFAULT_LAW, LAWS
 from calibrate.specimens.shapes import SHAPES, dimension_names
@@ -68,16 +69,39 @@ class Hardening(_Table):
 class Fracture(_Table):
     model: str = "swdm"
     fixed: dict[str, Number] = {}
+    bounds: dict[str, tuple[Number, Number]] = {}
     length: Annotated[Number, Field(ge=0)] = 0.0
+
+    @property
+    def damage_model(self) -> Model:
+        """With these bounds."""
+        return replace(MODELS[one_of(self.model, MODELS, "damage model")], bounds=self.bounds)
 
     @model_validator(mode="after")
     def _known(self) -> "Fracture":
-        model = MODELS[one_of(self.model, MODELS, "damage model")]
-        constants = {"C": SCALE, **model.constants, **SPREADS, "dispersion": DISPERSION}
-        for name, value in self.fixed.items():
-            constant = constants[one_of(name, constants, f"constant of {self.model}")]
-            if not constant.allows(value):
+        model = self.damage_model
+        for name in (*self.fixed, *self.bounds):
+            one_of(name, replace(model, bounds={}).settable, f"constant of {self.model}")
+        for name, constant in model.settable.items():
+            if name in self.fixed and name in self.bounds:
+                raise ValueError(f"{name} is both fixed and given bounds. Remove one of the two.")
+            if name in self.fixed and not constant.allows(value := self.fixed[name]):
                 raise ValueError(f"fixed.{name} is {value:g}; it must be {constant.allowed}.")
+            if name in self.bounds and not constant.ends[0] < constant.ends[1]:
+                raise ValueError(
+                    f"bounds.{name} must rise, and leave some of its range {constant.allowed}. To "
+                    "hold a constant, use fixed."
+                )
+        return self
+
+    @model_validator(mode="after")
+    def _spreads_agree(self) -> "Fracture":
+        limited = (self.fixed.keys() | self.bounds.keys()) & {"dispersion", *SPREADS}
+        if "dispersion" in limited and len(limited) > 1 and limited & self.bounds.keys():
+            raise ValueError(
+                "the dispersion is the root sum of squares of scatter and model_error. With bounds "
+                "on any of the three, limit either the dispersion or its parts."
+            )
         total, parts = self.fixed.get("dispersion"), self.fixed.keys() & SPREADS.keys()
         if total and parts and (len(parts) > 1 or self.fixed[min(parts)] > 0.99 * total):
             raise ValueError(

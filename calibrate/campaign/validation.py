@@ -149,7 +149,9 @@ def compare(
 ) -> tuple[Rows, Rows]:
     """Hardening laws by held-out coupons, and damage models by likelihood and held-out kinds."""
     check_campaign(campaign)
-    variants = [campaign.changed(law, count) for law in laws for count in backstresses]
+    variants = [
+        campaign.changed(law=law, backstresses=count) for law in laws for count in backstresses
+    ]
     rivals = [campaign.changed(model=model) for model in models]
     hardening, fracture = [], []
     for done, variant in enumerate(

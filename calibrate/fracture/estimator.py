@@ -86,7 +86,7 @@ class Estimator:
             x = minimize(cost, x, method="Nelder-Mead", bounds=bounds, options=polish).x
             for ends in np.transpose(bounds):
                 x = np.where(np.abs(x - ends) < _ON_BOUND, ends, x)
-        return self._values(start, free, x)
+        return self._inside(start, free, x)
 
     def distance(self, one: Values, other: Values, names: Sequence[str]) -> float:
         """The largest difference in any of these constants, as they are searched."""
@@ -158,14 +158,22 @@ class Estimator:
                 distance = min(distance * min(goal / max(root, 1e-9), 3.0), room)
             if abs(root - goal) < 0.03 * goal:
                 break
-        return self._values(best, [name], np.array([centre + math.copysign(distance, step)]))[name]
+        return self._inside(best, [name], np.array([centre + math.copysign(distance, step)]))[name]
 
     def _encode(self, name: str, value: float) -> float:
         return math.log(value) if self.constants[name].logarithmic else value
 
     def _bounds(self, name: str) -> tuple[float, float]:
-        constant = self.constants[name]
-        return self._encode(name, constant.low), self._encode(name, constant.high)
+        low, high = self.constants[name].ends
+        return self._encode(name, low), self._encode(name, high)
+
+    def _inside(self, start: Values, names: Sequence[str], x: FloatArray) -> dict[str, float]:
+        """As `_values`, but one on a bound is that bound, whatever its logarithm was rounded to."""
+        values = self._values(start, names, x)
+        for name in names:
+            ends = (end for end in self.constants[name].ends if math.isclose(end, values[name]))
+            values[name] = next(ends, values[name])
+        return values
 
     def _values(self, start: Values, names: Sequence[str], x: FloatArray) -> dict[str, float]:
         changed = {

@@ -46,7 +46,7 @@ def estimator_of(evidence: Evidence, spent: int = 0) -> Estimator:
         logs = evidence.each(values)
         return logs + spent / 2 * math.log(evidence.variance_of_a_kind(values)) / logs.size
 
-    constants = {"C": SCALE, LAYER_C: SCALE, **SPREADS, **evidence.likelihood.model.constants}
+    constants = {LAYER_C: SCALE, **evidence.likelihood.model.settable}
     return Estimator(each if spent else evidence.each, constants)
 
 
@@ -59,10 +59,23 @@ def fit_fracture(
     """
     if "dispersion" in fixed:
         return _fit_with_dispersion(likelihood, fixed, weights)
+    fit = _fit(likelihood, fixed, weights, near)
+    if "dispersion" not in likelihood.model.bounds:
+        return fit
+    # It is not searched itself, so past a bound it is fixed there.
+    total = likelihood.model.settable["dispersion"].clipped(fit.values["dispersion"])
+    if total != fit.values["dispersion"]:
+        fit = _fit_with_dispersion(likelihood, {**fixed, "dispersion": total}, weights)
+        fit.at_bound.append("dispersion")
+    return fit
+
+
+def _fit(
+    likelihood: Likelihood, fixed: Values, weights: FloatArray, near: Values | None = None
+) -> FractureFit:
     evidence = Evidence(likelihood, weights)
     estimator = estimator_of(evidence)
-    defaults = {name: each.held for name, each in estimator.constants.items() if name != LAYER_C}
-    defaults |= {"model_error": policy.usual_model_error(evidence), **fixed}
+    defaults = {"C": SCALE.held, **policy.usual_values(evidence), **fixed}
     held = policy.held_by_design(evidence, defaults, fixed)
     fit = _search(evidence, defaults, fixed, held, near)
     while simpler := _without_a_vague_constant(fit, defaults, fixed):
@@ -103,7 +116,7 @@ def _search(
         if "C" in free:
             used = likelihood.cracked & (evidence.weights > 0)
             ends = likelihood.log_peaks(start | {"C": 1.0})[used, 1]
-            start["C"] = float(np.clip(np.exp(-np.median(ends)), SCALE.low, SCALE.high))
+            start["C"] = estimator.constants["C"].clipped(float(np.exp(-np.median(ends))))
         if start not in starts:
             starts.append(start)
     peaks = [estimator.maximise(start, searched) for start in starts]
@@ -170,7 +183,7 @@ def _fit_model_error(fit: FractureFit, fixed: Values) -> None:
         fit.log_likelihood = plain.total(fit.values)
     if "model_error" in fixed or evidence.kinds <= fit.spent:
         return
-    start = fit.values | {"model_error": policy.usual_model_error(evidence)}
+    start = fit.values | {"model_error": policy.usual_values(evidence)["model_error"]}
     spreads = [name for name in SPREADS if name in fit.spreads or name == "model_error"]
     found = estimator_of(evidence, fit.spent).maximise(start, spreads, thorough=True)
     if "model_error" in fit.spreads:
@@ -188,7 +201,7 @@ def _fit_with_dispersion(likelihood: Likelihood, fixed: Values, weights: FloatAr
     if given:
         parts = dict.fromkeys(SPREADS, math.sqrt(total**2 - given[0] ** 2))
     else:
-        found = fit_fracture(likelihood, others, weights).values
+        found = _fit(likelihood, others, weights).values
         parts = {name: found[name] * total / found["dispersion"] for name in SPREADS}
-    fit = fit_fracture(likelihood, parts | others, weights)
+    fit = _fit(likelihood, parts | others, weights)
     return replace(fit, values=fit.values | {"dispersion": total})

@@ -14,7 +14,7 @@ from calibrate.fracture.estimator import spread_cuts
 from calibrate.fracture.evidence import Evidence, base_weights
 from calibrate.fracture.fit import STAGE, FractureFit, estimator_of
 from calibrate.fracture.models import LAYER_C, SPREADS, Values
-from calibrate.fracture.policy import usual_model_error
+from calibrate.fracture.policy import usual_values
 from calibrate.runtime.arrays import FloatArray
 from calibrate.runtime.level import LEVEL
 from calibrate.runtime.work import Work
@@ -93,14 +93,15 @@ def _dispersion_interval(fit: FractureFit) -> tuple[float, float]:
             ends = np.square(fit.intervals[name])
         else:
             # An assumed value that a few kinds have raised may still be as low as before.
-            usual = usual_model_error(fit.evidence) if name == "model_error" else SPREADS[name].held
-            least = usual**2 if name in fit.held else variance
+            least = usual_values(fit.evidence)[name] ** 2 if name in fit.held else variance
             quantiles = chdtri(freedom, [(1 - LEVEL) / 2, (1 + LEVEL) / 2])
             ends = np.array([least, variance]) * freedom / quantiles
         distances.append(ends - variance)
     below, above = np.hypot(*distances)
     total = fit.values["dispersion"] ** 2
-    return math.sqrt(total - below), math.sqrt(total + above)
+    low, high = math.sqrt(total - below), math.sqrt(total + above)
+    dispersion = fit.evidence.likelihood.model.settable["dispersion"]
+    return (dispersion.clipped(low), dispersion.clipped(high)) if dispersion.bounds else (low, high)
 
 
 def add_layer(fit: FractureFit) -> None:

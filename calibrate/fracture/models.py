@@ -7,7 +7,7 @@ it gathered while T < 0. No constant has a unit.
 import itertools
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -30,6 +30,19 @@ class Constant:
     trials: tuple[float, ...] = ()  # values that span what steels have, to start searches from
 
     least: float | None = None  # what a user may give, where that is below the search's `low`
+    bounds: tuple[float, float] | None = (
+        None  # the user's, which take the place of `low` and `high`
+    )
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        """Of the search. A user's bounds cannot take it past what is allowed, nor a logarithm to 0."""
+        if self.bounds is None:
+            return self.low, self.high
+        return max(self.bounds[0], self._lowest or self.low), min(self.bounds[1], self.high)
+
+    def clipped(self, value: float) -> float:
+        return min(max(value, self.ends[0]), self.ends[1])
 
     def allows(self, value: float) -> bool:
         return self._lowest <= value <= self.high
@@ -56,9 +69,17 @@ class Constant:
 @dataclass(frozen=True)
 class Model:
     name: str
+    title: str
     equation: str
     constants: dict[str, Constant]  # besides C and the dispersion
     terms: Callable[[Flow, Values], Terms]  # the demand for C = 1, and the capacity
+    bounds: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # the user's
+
+    @property
+    def settable(self) -> dict[str, Constant]:
+        """Each constant that can be fixed or bounded, with the user's bounds."""
+        every = {"C": SCALE, **self.constants, **SPREADS, "dispersion": DISPERSION}
+        return every | {n: replace(every[n], bounds=ends) for n, ends in self.bounds.items()}
 
     @property
     def names(self) -> list[str]:
@@ -145,25 +166,31 @@ MODELS = {
     for model in (
         Model(
             "swdm",
+            "Stress-weighted damage (SWDM)",
             "D = exp(lambda pc) * integral of C (beta exp(1.3 T) - exp(-1.3 T)) exp(kappa |xi|) dp",
             {"beta": _BETA, "kappa": _KAPPA, "lambda": _LAMBDA},
             _swdm,
         ),
         Model(
             "swdfm",
+            "Stress-weighted ductile fracture (SWDFM)",
             "D = integral of C (exp(1.3 T) - exp(-1.3 T) / beta) exp(kappa (|xi| - 1)) dp",
             {"beta": _BETA, "kappa": _KAPPA},
             _swdfm,
         ),
-        Model("vgm", "D = integral of C exp(1.5 T) dp, while T >= 0", {}, _vgm),
+        Model(
+            "vgm", "Void growth (VGM)", "D = integral of C exp(1.5 T) dp, while T >= 0", {}, _vgm
+        ),
         Model(
             "cvgm",
+            "Cyclic void growth (CVGM)",
             "D = exp(lambda p0) * integral of C sign(T) exp(1.5 |T|) dp, p0 being p before the pull",
             {"lambda": Constant(0.6, 0.0, 5.0, "cycles", (0.0, 0.3, 1.0))},
             _cvgm,
         ),
         Model(
             "ge",
+            "Ge's sum over half cycles",
             "D = C * sum over half cycles of (plastic strain range)^m",
             {"m": Constant(1.86, 0.3, 6.0, "cycles", (1.0, 1.86, 3.0))},
             _ge,

@@ -23,11 +23,16 @@ CYCLIC_KINDS = 3
 FROM_TENSION = 0.3
 
 
-def usual_model_error(evidence: Evidence) -> float:
-    """What is assumed where it cannot be fitted."""
+def usual_values(evidence: Evidence) -> dict[str, float]:
+    """What is assumed of each constant that cannot be fitted, within the user's bounds."""
+    model = evidence.likelihood.model
+    constants = model.settable
+    usual = {name: constants[name].held for name in (*SPREADS, *model.constants)}
     seen = evidence.likelihood.observations
     necks = all(each.shape.is_parallel and len(each.path) == 1 for each in seen)
-    return FROM_TENSION if necks else SPREADS["model_error"].held
+    if necks:
+        usual["model_error"] = FROM_TENSION
+    return {name: constants[name].clipped(value) for name, value in usual.items()}
 
 
 def held_by_design(evidence: Evidence, defaults: Values, fixed: Values) -> dict[str, str]:
