@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 UNDECIDED = "undecided"
 _FAR_PAST = 1.5  # times the elongation at a crack
 _LATER_EXCURSIONS = 4  # two cycles, in which a crack may not yet show in the load
+_KEPT = 0.9  # of the peak load: a sound notch loses a few percent as it ratchets
 _SAME_MOMENT = 0.02  # of the range of displacement: about the scatter between replicates
 
 
@@ -240,16 +241,16 @@ def _stronger_after(crack: Crack, curve: Curve) -> list[Note]:
 
 
 def _cycled_after(crack: Crack, curve: Curve) -> list[Note]:
-    """Nor does it go through most of its cycles after the crack with no loss of load."""
+    """Nor does it go through most of its cycles after the crack with little loss of load."""
     later = len(curve.targets) - crack.excursion
     if later < max(_LATER_EXCURSIONS, crack.excursion):
         return []
     before = curve.load[: curve.excursions[crack.excursion - 1].stop].max()
-    if curve.load[curve.excursions[crack.excursion + later // 2].start :].max() < before:
+    if curve.load[curve.excursions[crack.excursion + later // 2].start :].max() < _KEPT * before:
         return []
     text = (
-        f"Its crack is given in {_place(crack, curve)}, but {later} more excursions follow with no "
-        "loss of load. Check its excursion: a cycle has two."
+        f"Its crack is given in {_place(crack, curve)}, but {later} more excursions follow with "
+        "little loss of load. Check its excursion: a cycle has two."
     )
     return [Note(text, "crack-disputed")]
 
