@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from calibrate import InputError
-from calibrate.app.fields import Form, number, numbers, update
+from calibrate.app.fields import Form, inner, number, put, put_numbers, text, whole
 from calibrate.app.workspace import Draft
 
 # The roles that each axis can have, and the units offered for each.
@@ -23,7 +23,9 @@ COUPON_AXES: Axes = {
 }
 TRAVERSE_AXES: Axes = {"distance": {"distance": _LENGTHS}, "hardness": {"hardness": ("HV",)}}
 
-SWITCHES = ("plastic", "slips", "spliced")
+SWITCHES = ("plastic", "slips", "spliced", "carry_on", "toe", "spikes", "trim", "thin")
+_NUMBERS = ("load_zero", "deformation_zero", "machine_stiffness")
+_PARTS = ("column", "meaning", "scale")
 NAMED = "named"  # the option for a column that the campaign gives by its name
 
 
@@ -36,7 +38,7 @@ class Shown(NamedTuple):
     name: str = ""
 
 
-def shown(table: Draft, roles: Mapping[str, Any]) -> Shown:
+def chosen(table: Draft, roles: Mapping[str, Any]) -> Shown:
     for role, choice in table.get("columns", {}).items():
         if role in roles:
             choice = choice if isinstance(choice, dict) else {"column": choice}
@@ -48,13 +50,22 @@ def shown(table: Draft, roles: Mapping[str, Any]) -> Shown:
     return Shown()
 
 
-def save_columns(table: Draft, form: Form, axes: Axes) -> None:
+def shown_columns(table: Draft, axes: Axes) -> dict[str, str]:
+    fields = {"sheet": text(table.get("sheet"))}
+    for axis, roles in axes.items():
+        fields |= {f"{axis}_{p}": v for p, v in zip(_PARTS, chosen(table, roles), strict=False)}
+    return fields
+
+
+def save_columns(table: Draft, changed: Form, axes: Axes) -> None:
     """An axis whose fields are untouched keeps its entries exactly."""
+    if "sheet" in changed:
+        put(table, "sheet", changed["sheet"])
     columns = dict(table.get("columns", {}))
     for axis, roles in axes.items():
-        before = shown(table, roles)
+        before = chosen(table, roles)
         column, meaning, scale = (
-            form.get(f"{axis}_{f}", "") for f in ("column", "meaning", "scale")
+            changed.get(f"{axis}_{part}", old) for part, old in zip(_PARTS, before, strict=False)
         )
         if (column, meaning, scale) == before[:3]:
             continue
@@ -64,26 +75,32 @@ def save_columns(table: Draft, form: Form, axes: Axes) -> None:
             raise InputError(f"give both the column of the {axis} and what it is, or neither.")
         columns = {name: choice for name, choice in columns.items() if name not in roles}
         if column:
-            columns[role] = {
-                "column": before.name if column == NAMED else int(number(column, "column"))
-            }
-            update(columns[role], (), {"unit": unit, "scale": scale and number(scale, "scale")})
-    update(table, ("columns",), {"columns": columns})
+            columns[role] = {"column": before.name if column == NAMED else whole(column, "column")}
+            put(columns[role], "unit", unit)
+            put(columns[role], "scale", scale and number(scale, "scale"))
+        put(table, "columns", columns)
 
 
-def save_reading(entry: Draft, form: Form) -> None:
-    save_columns(entry, form, COUPON_AXES)
-    update(entry, ("sheet",), {"sheet": form.get("sheet")})
-    if "cleaning" not in form:
-        return  # a script that knows no such fields leaves them as they are
-    update(entry, ("test",), {"test": form.get("test") and int(number(form["test"], "test"))})
-    given: Draft = {n: number(form[n], n) for n in ("load_zero", "machine_stiffness") if n in form}
-    given |= {name: {"yes": True, "no": False}.get(form.get(name, "")) for name in SWITCHES}
-    given["flip"] = form.get("flip")
-    if "lines" in form:
-        given["lines"] = [int(number(n, "lines")) for n in form["lines"].replace(",", " ").split()]
-    clean = dict(entry.get("clean", {}))
-    update(entry, ("reduction_of_area",), numbers(form, "reduction_of_area"))
-    update(clean, ("neck",), {"neck": form.get("neck")})
-    update(clean, ("load_zero", "machine_stiffness", "flip", "lines", *SWITCHES), given)
-    update(entry, ("clean",), {"clean": clean})
+def shown_reading(entry: Draft) -> dict[str, str]:
+    clean = entry.get("clean", {})
+    fields = {name: text(entry.get(name)) for name in ("test", "reduction_of_area")}
+    fields |= {name: text(clean.get(name)) for name in ("flip", "neck", *_NUMBERS)}
+    fields |= {name: {True: "yes", False: "no"}.get(clean.get(name), "") for name in SWITCHES}
+    fields["lines"] = ",".join(map(text, clean.get("lines", [])))
+    return fields | shown_columns(entry, COUPON_AXES)
+
+
+def save_reading(entry: Draft, changed: Form) -> None:
+    save_columns(entry, changed, COUPON_AXES)
+    put_numbers(entry, changed, "reduction_of_area")
+    if "test" in changed:
+        put(entry, "test", changed["test"] and whole(changed["test"], "test"))
+    with inner(entry, "clean") as clean:
+        put_numbers(clean, changed, *_NUMBERS)
+        for name, typed in changed.items():
+            if name in SWITCHES:
+                put(clean, name, {"yes": True, "no": False}.get(typed))
+            elif name in ("flip", "neck"):
+                put(clean, name, typed)
+            elif name == "lines":
+                put(clean, name, [whole(n, name) for n in typed.replace(",", " ").split()] or None)

@@ -19,8 +19,11 @@ from starlette.types import Scope
 
 from calibrate import InputError
 from calibrate.app.guard import Guard, is_loopback
-from calibrate.app.pages import Pages
-from calibrate.app.workspace import Workspace
+from calibrate.app.job import Job
+from calibrate.app.pages import routes
+from calibrate.app.routing import Bench
+from calibrate.app.steels import Steels
+from calibrate.app.table import Checker
 
 # Windows takes these from its registry, where .js is often text, which a browser will not run.
 _MEDIA_TYPES = {".js": "text/javascript; charset=utf-8", ".css": "text/css; charset=utf-8"}
@@ -34,16 +37,17 @@ class _Assets(StaticFiles):
 
 
 def create_app(folder: Path, token: str | None, names: Sequence[str]) -> Starlette:
-    pages = Pages(Workspace(folder))
+    bench = Bench(Steels(folder), Job(), Checker())
 
     @asynccontextmanager
     async def lifespan(app: Starlette) -> AsyncIterator[None]:
         yield
-        pages.job.cancel(wait=True)
+        bench.job.cancel(wait=True)
+        bench.checker.close()
 
     static = Mount("/static", _Assets(directory=Path(__file__).with_name("static")))
     guard = Middleware(Guard, token=token, names=names)
-    return Starlette(routes=[*pages.routes(), static], middleware=[guard], lifespan=lifespan)
+    return Starlette(routes=[*routes(bench), static], middleware=[guard], lifespan=lifespan)
 
 
 def serve(folder: Path, host: str, port: int, names: Sequence[str]) -> None:

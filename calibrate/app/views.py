@@ -1,19 +1,17 @@
-"""What the pages show of a coupon, even one that cannot be fitted yet."""
+"""What the pages show of a coupon or a traverse, even one that cannot be fitted yet."""
 
-import json
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import lru_cache
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 import calibrate
-from calibrate import CalibrateError
-from calibrate.app.workspace import Draft, Workspace, coupon_name
+from calibrate import CalibrateError, Inspection
+from calibrate.app.workspace import Draft, Workspace
+from calibrate.runtime.files import coupon_name
 
-_CHART_POINTS = 4000
+NO_SPECIMEN = "Give it a specimen."
 
 
 @dataclass
@@ -22,63 +20,86 @@ class CouponView:
     problem: str = ""
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    labels: list[str] = field(default_factory=list)  # the file's columns
-    channels: dict[str, Any] = field(default_factory=dict)
+    outcome: str = ""
     crack: dict[str, float] | None = None
-    chart: dict[str, Any] | None = None
-
-    @property
-    def outline(self) -> str:
-        """The curve as points in a box of 100 by 50, for a thumbnail."""
-        if not self.chart:
-            return ""
-        step = len(self.chart["x"]) // 500 + 1
-        x, y = (np.array(self.chart[axis][::step]) for axis in "xy")
-        x, y = 100 * (x - x.min()) / (np.ptp(x) or 1), 50 * (y.max() - y) / (np.ptp(y) or 1)
-        return " ".join(f"{a:.1f},{b:.1f}" for a, b in zip(x, y, strict=True))
+    curve: pd.DataFrame | None = None
 
 
-def coupon_view(workspace: Workspace, draft: Draft, entry: Draft) -> CouponView:
+@dataclass
+class FileView:
+    labels: list[str] = field(default_factory=list)  # of its columns
+    channels: dict[str, Any] = field(default_factory=dict)
+    lines: dict[str, dict[int, str]] = field(default_factory=dict)  # by sheet
+
+
+def alone(draft: Draft, entry: Draft) -> Draft:
+    """The campaign of one coupon, with all that bears on how it is read."""
     specimens = {k: v for k, v in draft["specimens"].items() if k == entry.get("specimen")}
-    alone = {"material": draft["material"], "specimens": specimens, "coupons": [entry]}
-    alone["crack"] = draft.get("crack")
-    changed = 0
-    with suppress(OSError, KeyError, CalibrateError):
-        changed = workspace.path_of(entry["file"]).stat().st_mtime_ns
-    return _view(workspace, json.dumps(alone, default=str), changed)
+    material = {k: v for k, v in draft["material"].items() if k != "name"}
+    tables = {"material": material, "specimens": specimens, "coupons": [entry]}
+    if "specimen" not in entry and draft["specimens"]:
+        tables["specimens"] = {"another": {}}  # so it is not smooth by default
+    return tables | {"crack": draft.get("crack")}
 
 
-@lru_cache(maxsize=1000)
-def _view(workspace: Workspace, campaign: str, changed: int) -> CouponView:
-    alone = json.loads(campaign)
-    entry = alone["coupons"][0]
-    view = CouponView(coupon_name(entry))
+def coupon_view(workspace: Workspace, campaign: Draft) -> CouponView:
+    """Of a campaign from `alone`."""
+    entry = campaign["coupons"][0]
+    view, specimen = (
+        CouponView(coupon_name(entry)),
+        campaign["specimens"].get(entry.get("specimen")),
+    )
     try:
-        if "file" in entry:
-            path, which = (
-                workspace.path_of(entry["file"]),
-                {k: entry.get(k) for k in ("sheet", "test")},
-            )
-            view.labels = calibrate.Inspection.columns(path, **which)
-            found = calibrate.inspect(path, columns=entry.get("columns"), **which)
-            view.channels = found.to_dict()["channels"]
-            with suppress(CalibrateError):  # its specimen's dimensions may make it a curve
-                view.chart = _chart(found.to_frame())
         if "specimen" not in entry:
-            view.problem = "Give its shape and dimensions."
+            view.curve = _bare_curve(workspace, entry)
+            if campaign["specimens"] or view.curve is None or "force" in view.curve:
+                view.problem = NO_SPECIMEN
+                return view
+        elif "shape" not in (specimen or {}):
+            view.curve = _bare_curve(workspace, entry)
+            view.problem = f"Give the shape and the sizes of the specimen '{entry['specimen']}'."
             return view
-        (coupon,) = calibrate.load(alone, within=workspace.folder).coupons.values()
-        view.notes, view.warnings, view.crack = coupon.notes, coupon.warnings, coupon.crack
+        (coupon,) = calibrate.load(campaign, within=workspace.folder).coupons.values()
+        view.notes, view.warnings = (
+            list(map(workspace.plain, t)) for t in (coupon.notes, coupon.warnings)
+        )
+        view.crack, view.outcome = coupon.crack, coupon.outcome
         if "file" in entry:
-            view.chart = _chart(coupon.to_frame())
+            view.curve = coupon.to_frame()
         elif "crack" not in entry:
-            view.problem = "Give its crack, or mark it as a run-out."
+            view.problem, view.outcome = "Give its crack, or mark it as a run-out.", ""
     except CalibrateError as error:
         text = workspace.plain(error).removeprefix(f"coupon '{view.name}': ")
         text = text.removeprefix(f"{entry.get('file')}: ")
-        view.problem = (
-            text if text.startswith(entry.get("file", "\0")) else text[0].upper() + text[1:]
-        )
+        named = text.startswith(entry.get("file", "\0"))
+        view.problem = text if named else text[0].upper() + text[1:]
+        with suppress(CalibrateError):
+            view.curve = _bare_curve(workspace, entry)
+    return view
+
+
+def _inspect(workspace: Workspace, entry: Draft) -> Inspection:
+    settings = {key: entry.get(key) for key in ("columns", "sheet", "test", "clean")}
+    return calibrate.inspect(workspace.path_of(entry["file"]), **settings)
+
+
+def _bare_curve(workspace: Workspace, entry: Draft) -> pd.DataFrame | None:
+    """What the file gives with no specimen. One that cannot be read raises its fault."""
+    if "file" in entry:
+        found = _inspect(workspace, entry)
+        with suppress(CalibrateError):  # its specimen's dimensions may make it a curve
+            return found.to_frame()
+    return None
+
+
+def file_view(workspace: Workspace, entry: Draft) -> FileView:
+    """As much as can be read. The coupon's view says what stops the rest."""
+    view, sheet = FileView(), entry.get("sheet")
+    with suppress(CalibrateError):
+        path = workspace.path_of(entry["file"])
+        view.lines = Inspection.lines(path, sheet=sheet)
+        view.labels = Inspection.columns(path, sheet=sheet, test=entry.get("test"))
+        view.channels = _inspect(workspace, entry).to_dict()["channels"]
     return view
 
 
@@ -91,33 +112,17 @@ def read_traverse(workspace: Workspace, draft: Draft) -> "calibrate.Hardness":
     )
 
 
-def traverse_view(workspace: Workspace, draft: Draft) -> CouponView | None:
-    """The columns of the hardness traverse, and what is wrong with it."""
-    table = draft.get("gas_cut", {})
+def traverse_view(workspace: Workspace, draft: Draft) -> tuple[CouponView | None, list[str]]:
+    """What the hardness traverse gives or what is wrong with it, and the labels of its columns."""
+    table, labels = draft.get("gas_cut", {}), []
     if "hardness" not in table:
-        return None
+        return None, []
     view = CouponView(table["hardness"])
     try:
-        path = workspace.path_of(view.name)
-        view.labels = calibrate.Inspection.columns(path, sheet=table.get("sheet"))
+        labels = Inspection.columns(workspace.path_of(view.name), sheet=table.get("sheet"))
         found = read_traverse(workspace, draft)
         view.notes = [f"It is {found.depth:.2f} mm deep, with about {found.yield_stress:,.0f} MPa."]
         view.warnings = found.warnings
     except CalibrateError as error:
         view.problem = workspace.plain(error)
-    return view
-
-
-def _chart(frame: pd.DataFrame) -> dict[str, Any]:
-    x, y = frame.columns[:2]
-    turns = frame["excursion"].diff(-1).ne(0)
-    frame = frame[turns | (frame.index % (len(frame) // _CHART_POINTS + 1) == 0)]
-    forces = y == "force"
-    return {
-        "x": (frame.get("logged", frame[x]) * (1 if forces else 100)).round(5).tolist(),
-        "y": (frame[y] / (1000 if forces else 1)).round(4).tolist(),
-        "excursion": frame["excursion"].tolist(),
-        "xLabel": f"{x.replace('_', ' ').capitalize()} [{'mm' if forces else '%'}]",
-        "yLabel": f"{y.replace('_', ' ').capitalize()} [{'kN' if forces else 'MPa'}]",
-        "pickable": forces,
-    }
+    return view, labels

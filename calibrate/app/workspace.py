@@ -1,14 +1,17 @@
-"""The working folder: uploaded files, their campaign.toml, and the results. It is the only state."""
+"""One steel's folder: uploaded files, their campaign.toml, and the results. It is the only state."""
 
 import hashlib
 import io
 import itertools
 import json
+import re
 import threading
 import tomllib
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from copy import deepcopy
+from functools import lru_cache
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
@@ -16,18 +19,17 @@ import tomli_w
 
 import calibrate
 from calibrate import InputError
-from calibrate.runtime.files import SUFFIXES, default_name, safe_name, write_atomically
+from calibrate.runtime.files import coupon_name, safe_name, write_atomically
 from calibrate.runtime.folder import settle
 
 FORMAT = 1
 MAX_FILES = 2000
+SHAPES = calibrate.shapes()
+SIZES = list(dict.fromkeys(itertools.chain(*SHAPES.dimensions.values())))
+
+_KEYS = re.compile(rf"(?<![\w'.-])({'|'.join([*SIZES, 'yield_stress', 'reduction_of_area'])})\b")
 
 Draft = dict[str, Any]  # the tables of a campaign file, which may still be incomplete
-
-
-def coupon_name(entry: Draft) -> str:
-    stem = PureWindowsPath(entry.get("file", "")).stem
-    return str(entry.get("name") or default_name(stem, entry.get("test")))
 
 
 def find_coupon(draft: Draft, name: str) -> Draft:
@@ -43,22 +45,11 @@ def unused_name(draft: Draft, wanted: str) -> str:
     return next(name for name in names if safe_name(name).casefold() not in taken)
 
 
-def _add_coupon(draft: Draft, path: Path, test: int | None) -> str:
-    name = unused_name(draft, default_name(path.stem, test))
-    entry: Draft = {"name": name, "file": path.name} | ({"test": test} if test else {})
-    with suppress(InputError):  # the coupon's page shows the fault
-        if calibrate.inspect(path, test=test).to_dict()["curve"] in ("true", "engineering"):
-            draft["specimens"].setdefault("smooth", {"shape": "smooth"})
-            entry["specimen"] = "smooth"
-    draft["coupons"].append(entry)
-    return name
-
-
 class Workspace:
     def __init__(self, folder: Path) -> None:
         self.folder = folder.resolve()
         self.campaign, self.results = self.folder / "campaign.toml", self.folder / "results"
-        self._lock = threading.RLock()
+        self.lock = threading.RLock()
         marker = self.folder / "workspace.json"
         if not marker.exists():
             self._keep_a_copy()  # the page would drop the comments of a hand-written campaign
@@ -71,23 +62,31 @@ class Workspace:
     def draft(self) -> Draft:
         empty = {"format": 1, "material": {"name": "steel"}, "specimens": {}, "coupons": []}
         try:
-            with self._lock:
+            with self.lock:
                 return empty | tomllib.loads(self.campaign.read_text("utf-8-sig"))
         except FileNotFoundError:
             return empty
         except (ValueError, RecursionError) as error:
             raise InputError(f"{self.campaign}: {error}. Correct the file, or delete it.") from None
 
+    def name(self) -> str:
+        """The steel's, even if its campaign cannot be read."""
+        with suppress(InputError, OSError):
+            return _name(self, self.campaign.stat().st_mtime_ns)
+        return "steel"
+
     @contextmanager
     def editing(self) -> Iterator[Draft]:
-        """The draft, which is saved unless an error is raised."""
-        with self._lock:
+        """The draft, which is saved if it was changed and no error is raised."""
+        with self.lock:
             draft = self.draft()
+            before = deepcopy(draft)
             yield draft
-            write_atomically(self.campaign, tomli_w.dumps(draft).encode())
+            if draft != before:
+                write_atomically(self.campaign, tomli_w.dumps(draft).encode())
 
     def load(self) -> "calibrate.Campaign":
-        with self._lock:
+        with self.lock:
             return calibrate.load(self.campaign, within=self.folder)
 
     def path_of(self, name: str) -> Path:
@@ -97,84 +96,44 @@ class Workspace:
         return path
 
     def plain(self, message: object) -> str:
-        """A message without this computer's paths."""
+        """A message without this computer's paths, and with the page's names for sizes."""
         text = str(message).replace(f"{self.campaign}: ", "")
-        return text.replace(f"{self.folder}/", "").replace(f"{self.folder}\\", "")
-
-    def add_upload(self, name: str, content: bytes) -> str:
-        """Take in a campaign, a traverse or a coupon's file, and say what it became."""
-        name = PureWindowsPath(name).name
-        stem, suffix = safe_name(PureWindowsPath(name).stem)[:100], PureWindowsPath(name).suffix
-        if suffix.lower() == ".toml":
-            return self._add_campaign(f"{stem}{suffix}", content)
-        if suffix.lower() not in SUFFIXES:
-            raise InputError(f"{name}: give a campaign.toml, or one of {', '.join(SUFFIXES)}.")
-        with self.editing() as draft:
-            path, is_new = self._store(stem, suffix, content)
-            if any(entry.get("file") == path.name for entry in draft["coupons"]):
-                return f"{name} is here already."
-            try:
-                count = len(calibrate.Inspection.tests(path))
-            except InputError:
-                if is_new:
-                    path.unlink()
-                raise
-            if not count:
-                kept = {k: v for k, v in draft.get("gas_cut", {}).items() if k == "match"}
-                draft["gas_cut"] = {"hardness": path.name} | kept
-                return f"{name} is the hardness traverse."
-            tests = range(1, count + 1) if count > 1 else [None]
-            names = ", ".join(f"'{_add_coupon(draft, path, test)}'" for test in tests)
-            return f"{name} is the coupon{'s' * (count > 1)} {names}."
-
-    def load_demo(self) -> None:
-        source = calibrate.demo_campaign()
-        with self._lock:
-            if self.draft()["coupons"]:
-                raise InputError("the demo needs an empty campaign. Choose 'Start again' first.")
-            draft = calibrate.load(source).to_dict()
-            for table, key in [
-                *((c, "file") for c in draft["coupons"]),
-                (draft["gas_cut"], "hardness"),
-            ]:
-                if key in table:
-                    file = source.parent / table[key]
-                    table[key] = self._store(file.stem, file.suffix, file.read_bytes())[0].name
-            self._replace(draft)
+        text = text.replace(f"{self.folder}/", "").replace(f"{self.folder}\\", "")
+        return _KEYS.sub(lambda key: key[0].replace("_", " "), text)
 
     def start_again(self) -> None:
-        with self._lock:
+        with self.lock:
             self._keep_a_copy()
             self.campaign.unlink(missing_ok=True)
 
-    def inputs(self) -> list[Path]:
-        draft = self.draft()
+    def files_of(self, draft: Draft) -> list[Path]:
         names = [entry["file"] for entry in draft["coupons"] if "file" in entry]
         names += [
             v for k, v in draft.get("gas_cut", {}).items() if k in ("hardness", "correlation")
         ]
-        paths = [self.campaign, *map(self.path_of, dict.fromkeys(names))]
-        return [path for path in paths if path.is_file()]
+        return [path for path in map(self.path_of, dict.fromkeys(names)) if path.is_file()]
+
+    def inputs(self) -> list[Path]:
+        return [self.campaign, *self.files_of(self.draft())] if self.campaign.is_file() else []
 
     def as_zip(self) -> bytes:
         content = io.BytesIO()
-        with self._lock, zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+        with self.lock, zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
             for path in self.inputs():
                 archive.write(path, path.relative_to(self.folder).as_posix())
         return content.getvalue()
 
     def result(self) -> "calibrate.Result | None":
-        return calibrate.load_result(self.results) if self.has_result() else None
-
-    def has_result(self) -> bool:
+        """The latest, which the folder `results` holds."""
         settle(self.results)
-        return (self.results / "result.json").exists()
+        exists = (self.results / "result.json").exists()
+        return calibrate.load_result(self.results) if exists else None
 
     def is_current(self, result: "calibrate.Result") -> bool:
         now = {hashlib.sha256(path.read_bytes()).hexdigest() for path in self.inputs()}
         return now == set(result.parameters.to_dict()["inputs"].values())
 
-    def _store(self, stem: str, suffix: str, content: bytes) -> tuple[Path, bool]:
+    def store(self, stem: str, suffix: str, content: bytes) -> tuple[Path, bool]:
         """A file is never replaced: other content under a taken name gets a number."""
         if sum(1 for _ in self.folder.iterdir()) > MAX_FILES:
             raise InputError(f"the working folder holds over {MAX_FILES:,} files. Use another.")
@@ -187,20 +146,7 @@ class Workspace:
                 break
         return path, False
 
-    def _add_campaign(self, name: str, content: bytes) -> str:
-        with self._lock:
-            trial = self.folder / "uploaded campaign.toml"
-            write_atomically(trial, content)
-            try:
-                draft = calibrate.load(trial, within=self.folder).to_dict()
-            except InputError as error:
-                raise InputError(str(error).replace(str(trial), name)) from None
-            finally:
-                trial.unlink()
-            self._replace(draft)
-        return f"{name} is now the campaign."
-
-    def _replace(self, draft: Draft) -> None:
+    def replace(self, draft: Draft) -> None:
         self._keep_a_copy()
         write_atomically(self.campaign, tomli_w.dumps(draft).encode())
 
@@ -208,3 +154,8 @@ class Workspace:
         if self.campaign.exists():
             names = (self.folder / f"earlier-{i}.toml" for i in itertools.count(1))
             write_atomically(next(p for p in names if not p.exists()), self.campaign.read_bytes())
+
+
+@lru_cache(maxsize=100)
+def _name(workspace: Workspace, changed: int) -> str:
+    return str(workspace.draft()["material"].get("name", "steel"))

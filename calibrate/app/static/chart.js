@@ -1,61 +1,136 @@
-// The coupon's curve, on which a click places the crack.
-import { add } from "./svg.js";
+// A line chart that fills its figure. Dragging a box zooms, and a double click shows all.
+const LEFT = 52, RIGHT = 10, TOP = 8, BELOW = 40;
 
-function scale(values, from, to) {
-  const low = Math.min(0, ...values), high = Math.max(...values), span = high - low || 1;
-  const power = 10 ** Math.floor(Math.log10(span / 6));
-  const step = power * [1, 2, 5, 10].find((k) => span / (k * power) <= 8);
-  const ticks = [];
-  for (let i = Math.ceil(low / step); i * step <= high + 0.04 * span; i++) ticks.push(+(i * step).toPrecision(10));
-  return { ticks, at: (value) => from + ((to - from) * (value - low + 0.04 * span)) / (1.08 * span) };
+export function add(parent, tag, attributes, text = "") {
+  const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  element.textContent = text;
+  return parent.appendChild(element);
 }
 
-function draw(svg) {
-  const data = JSON.parse(svg.dataset.chart), fields = document.getElementById("coupon").elements;
-  const x = scale(data.x, 62, 632), y = scale(data.y, 355, 8);
-  const points = data.x.map((value, i) => ({ value, u: x.at(value), v: y.at(data.y[i]), excursion: data.excursion[i] }));
-  const line = (some) => some.map((p) => `${p.u},${p.v}`).join(" ");
-  const chosen = () => points.filter((p) => p.excursion === +fields.excursion.value);
-  const nearest = (some, distance) => some.reduce((a, b) => (distance(b) <= distance(a) ? b : a), some[0]);
-
-  for (const tick of x.ticks) {
-    add(svg, "line", { class: "grid", x1: x.at(tick), x2: x.at(tick), y1: 8, y2: 355 });
-    add(svg, "text", { x: x.at(tick), y: 372 }, tick);
-  }
-  for (const tick of y.ticks) {
-    add(svg, "line", { class: "grid", x1: 62, x2: 632, y1: y.at(tick), y2: y.at(tick) });
-    add(svg, "text", { class: "end", x: 56, y: y.at(tick) + 4 }, tick);
-  }
-  add(svg, "text", { x: 347, y: 394 }, data.xLabel);
-  add(svg, "text", { transform: "translate(14 182) rotate(-90)" }, data.yLabel);
-  add(svg, "polyline", { class: data.pickable ? "curve" : "chosen", points: line(points) });
-  if (!data.pickable) return;
-
-  const highlight = add(svg, "polyline", { class: "chosen" }), mark = add(svg, "path", { class: "crack" });
-  function update() {
-    const at = nearest(chosen(), (p) => Math.abs(p.value - fields.displacement.value));
-    const shown = at && fields.displacement.value !== "" && fields.crack.value !== "none";
-    highlight.setAttribute("points", line(chosen()));
-    mark.setAttribute("d", shown ? `M${x.at(+fields.displacement.value) - 7},${at.v - 7}l14,14m0,-14l-14,14` : "");
-  }
-  svg.classList.add("pickable");
-  svg.addEventListener("click", (event) => {
-    const click = new DOMPoint(event.clientX, event.clientY).matrixTransform(svg.getScreenCTM().inverse());
-    const distance = (p) => Math.hypot(p.u - click.x, p.v - click.y);
-    // Cycles lie on top of one another, so the highlighted one wins when it is close.
-    const near = nearest(chosen(), distance);
-    const picked = near && distance(near) < 14 ? near : nearest(points, distance);
-    fields.excursion.value = picked.excursion;
-    fields.displacement.value = picked.value;
-    fields.crack.value = "given";
-    update();
-  });
-  document.getElementById("crack").addEventListener("input", (event) => {
-    if (event.target.type === "number") fields.crack.value = "given";
-    update();
-  });
-  update();
+function extent(values) {
+  const low = values.reduce((a, b) => Math.min(a, b), 0), high = values.reduce((a, b) => Math.max(a, b), 0);
+  const margin = 0.04 * (high - low || 1);
+  return [low - margin, high + margin];
 }
 
-const chart = document.getElementById("chart");
-if (chart) draw(chart);
+function ticks([low, high], count) {
+  const power = 10 ** Math.floor(Math.log10((high - low) / count));
+  const step = power * [1, 2, 5, 10].find((k) => (high - low) / (k * power) <= count * 1.001);
+  const first = Math.ceil(low / step);
+  return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, i) => +((first + i) * step).toPrecision(10));
+}
+
+export class Chart {
+  view = null; // [[left, right], [bottom, top]], when zoomed
+  onDraw = () => {};
+  onPick = null;
+
+  constructor(figure, data) {
+    this.caption = figure.appendChild(document.createElement("figcaption"));
+    this.svg = add(figure, "svg", { role: "img" });
+    this.show(data);
+    new ResizeObserver(() => this.draw()).observe(this.svg);
+    this.listen();
+  }
+
+  show(data) {
+    this.data = data;
+    this.whole = ["x", "y"].map((axis) => extent(data.series.flatMap((each) => each[axis])));
+    this.svg.setAttribute("aria-label", `${data.title} ${data.yLabel} against ${data.xLabel}`);
+    const words = (tag, kind, text) => Object.assign(document.createElement(tag), { className: kind, textContent: text });
+    const named = data.series.filter((each) => each.name);
+    this.caption.replaceChildren(words("b", "", data.title), ...named.map((each) => words("span", `key ${each.kind}`, each.name)));
+    this.draw();
+  }
+
+  get ranges() {
+    return this.view ?? this.whole;
+  }
+
+  // From values to pixels within the frame, and back.
+  at(x, y) {
+    const [[left, right], [bottom, top]] = this.ranges;
+    return [(this.width * (x - left)) / (right - left), (this.height * (top - y)) / (top - bottom)];
+  }
+
+  valuesAt(u, v) {
+    const [[left, right], [bottom, top]] = this.ranges;
+    return [left + ((right - left) * u) / this.width, top - ((top - bottom) * v) / this.height];
+  }
+
+  line(kind, xs, ys) {
+    const points = xs.map((x, i) => this.at(x, ys[i]).map((pixel) => pixel.toFixed(1)).join(",")).join(" ");
+    return add(this.frame, "polyline", { class: kind, points });
+  }
+
+  draw() {
+    const { width, height } = this.svg.getBoundingClientRect();
+    if (!width) return;
+    [this.width, this.height] = [width - LEFT - RIGHT, height - TOP - BELOW];
+    this.svg.replaceChildren();
+    this.frame = add(this.svg, "svg", { x: LEFT, y: TOP, width: this.width, height: this.height });
+    for (const tick of ticks(this.ranges[0], Math.max(4, this.width / 65))) {
+      const [u] = this.at(tick, 0);
+      add(this.frame, "line", { class: "rule", x1: u, x2: u, y1: 0, y2: this.height });
+      add(this.svg, "text", { x: LEFT + u, y: TOP + this.height + 15 }, tick);
+    }
+    for (const tick of ticks(this.ranges[1], Math.max(4, this.height / 35))) {
+      const [, v] = this.at(0, tick);
+      add(this.frame, "line", { class: "rule", x1: 0, x2: this.width, y1: v, y2: v });
+      add(this.svg, "text", { class: "end", x: LEFT - 5, y: TOP + v + 4 }, tick);
+    }
+    add(this.svg, "text", { x: LEFT + this.width / 2, y: height - 6 }, this.data.xLabel);
+    add(this.svg, "text", { transform: `translate(12 ${TOP + this.height / 2}) rotate(-90)` }, this.data.yLabel);
+    for (const each of this.data.series) this.line(each.kind, each.x, each.y);
+    this.onDraw();
+  }
+
+  // A factor over 1 zooms in, with these values at the centre.
+  zoom(factor, centre = this.ranges.map(([low, high]) => (low + high) / 2)) {
+    const spans = this.ranges.map(([low, high]) => (high - low) / factor), shares = spans.map((span, i) => span / (this.whole[i][1] - this.whole[i][0]));
+    if (Math.min(...shares) < 1e-5) return;
+    this.view = Math.min(...shares) > 0.99 ? null : spans.map((span, i) => [centre[i] - span / 2, centre[i] + span / 2]);
+    this.draw();
+  }
+
+  showAll() {
+    this.view = null;
+    this.draw();
+  }
+
+  listen() {
+    let start = null, box = null;
+    const pixels = (event) => {
+      const corner = this.svg.getBoundingClientRect();
+      return [event.clientX - corner.left - LEFT, event.clientY - corner.top - TOP];
+    };
+    const spanned = (event) => pixels(event).map((now, i) => [Math.min(now, start[i]), Math.max(now, start[i])]);
+    this.svg.addEventListener("pointerdown", (event) => {
+      if (event.button) return;
+      [start, box] = [pixels(event), add(this.frame, "rect", { class: "box" })];
+      this.svg.setPointerCapture(event.pointerId);
+    });
+    this.svg.addEventListener("pointermove", (event) => {
+      if (!start) return;
+      const [[x, right], [y, bottom]] = spanned(event);
+      for (const [name, value] of Object.entries({ x, y, width: right - x, height: bottom - y })) box.setAttribute(name, value);
+    });
+    this.svg.addEventListener("pointerup", (event) => {
+      if (!start) return;
+      const [[left, right], [top, bottom]] = spanned(event), sides = [right - left, bottom - top];
+      start = null;
+      box.remove();
+      if (Math.max(...sides) < 6) return this.onPick?.(...pixels(event));
+      if (Math.min(...sides) < 6) return;
+      const [low, high] = [this.valuesAt(left, bottom), this.valuesAt(right, top)];
+      this.view = [0, 1].map((i) => [low[i], high[i]]);
+      this.draw();
+    });
+    this.svg.addEventListener("pointercancel", () => {
+      start = null;
+      box?.remove();
+    });
+    this.svg.addEventListener("dblclick", () => this.onPick || this.showAll());
+  }
+}
