@@ -7,6 +7,8 @@ from calibrate.campaign.parameters import ParameterFile
 
 Point = tuple[float, float]
 
+POOR_FIT = 10.0  # % of error in one coupon: twice what sound tests leave
+
 
 class _Data(BaseModel):
     model_config = ConfigDict(allow_inf_nan=False)

@@ -177,7 +177,7 @@ def _range_text(group: GroupResult) -> str:
 
 def cell_text(value: Any, figures: int = 7) -> str:
     if isinstance(value, float):
-        return f"{float(f'{value:.{figures}g}'):.12g}"
+        return f"{float(f'{value:.{figures}g}'):z.12g}"
     return "" if value is None else " ".join(str(value).split())
 
 

@@ -22,8 +22,8 @@ from calibrate.report.style import (
     legend_below,
     logarithmic,
     panels,
-    shortened,
 )
+from calibrate.report.wording import shortened
 
 
 def probability_plot(result: ResultData) -> Plot:

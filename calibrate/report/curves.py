@@ -20,9 +20,9 @@ from calibrate.report.style import (
     label,
     legend_below,
     panels,
-    shortened,
 )
 from calibrate.report.tensile import draw_neck
+from calibrate.report.wording import shortened
 from calibrate.runtime.arrays import FloatArray
 
 MAX_PANELS = 36

@@ -127,10 +127,6 @@ def logarithmic(axes: Axes) -> None:
         axis.set_minor_formatter(NullFormatter())
 
 
-def shortened(name: str, length: int = 40) -> str:
-    return name if len(name) <= length else f"{name[: length // 2]}…{name[1 - length // 2 :]}"
-
-
 def legend_below(figure: Plot, columns: int = 4) -> None:
     """One legend for all axes, where it covers no data."""
     entries: dict[str, Any] = {}
