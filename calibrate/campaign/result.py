@@ -1,5 +1,7 @@
 """A calibration as plain data, format 1. Tables, plots and the report are made from this alone."""
 
+from collections.abc import Sequence
+
 from pydantic import BaseModel, ConfigDict
 
 from calibrate.campaign.cautions import Caution, caution
@@ -50,6 +52,10 @@ class CouponResult(_Data):
     predicted_reduction_of_area: float | None = None  # where the curve ends
     # Along the face that thins, from the middle: y and the half size in mm, at rest and at the break.
     neck: list[tuple[float, float, float, float]] = []
+
+    def group_in(self, groups: "Sequence[GroupResult]") -> "GroupResult | None":
+        """Its prediction, if it has one."""
+        return groups[self.group] if groups and self.group is not None else None
 
     def warn(self, code: str, text: str) -> None:
         self.warning_codes.append(code)

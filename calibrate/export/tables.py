@@ -74,7 +74,7 @@ def coupon_rows(result: ResultData) -> Rows:
     """Displacements are in mm. A cell that does not apply is None."""
     rows = []
     for coupon in result.coupons:
-        group = None if coupon.group is None else result.groups[coupon.group]
+        group = coupon.group_in(result.groups)
         rows.append(
             {
                 "name": coupon.name,

@@ -8,7 +8,17 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import Normalize
 
-from calibrate.report.style import BLUE, GREEN, INK, ORANGE, Plot, label, legend_below, panels
+from calibrate.report.style import (
+    BLUE,
+    GREEN,
+    INK,
+    ORANGE,
+    Plot,
+    colour_bar,
+    label,
+    legend_below,
+    panels,
+)
 from calibrate.runtime.arrays import FloatArray, IntArray
 
 if TYPE_CHECKING:
@@ -24,7 +34,7 @@ def assessment_plot(found: "AssessmentData") -> Plot:
     mapped = found.output.position is not None and len(found.assessed) > 1
     figure, all_axes = panels(4 if mapped else 2, 2, size=(4.6, 3.4))
     if mapped:
-        _draw_maps(figure, found, *all_axes[:2])
+        _draw_maps(found, *all_axes[:2])
     terms, chance = all_axes[-2:]
     history, clock = found.history, found.output.time_name
     for name, colour, dashes in (
@@ -44,7 +54,7 @@ def assessment_plot(found: "AssessmentData") -> Plot:
     return figure
 
 
-def _draw_maps(figure: Plot, found: "AssessmentData", whole: Axes, close: Axes) -> None:
+def _draw_maps(found: "AssessmentData", whole: Axes, close: Axes) -> None:
     """The undeformed model, seen along its shortest side. The worst in a line of sight is on top."""
     position = np.column_stack([found.points[axis] for axis in "xyz"])
     along = 2 - int(np.ptp(position, axis=0)[::-1].round(12).argmin())
@@ -78,7 +88,7 @@ def _draw_maps(figure: Plot, found: "AssessmentData", whole: Axes, close: Axes) 
         label(axes, "xyz"[plane[0]], "xyz"[plane[1]], title)
     whole.set_aspect("equal", "datalim")
     close.set(xlim=low[0] + [0, 2 * reach], ylim=low[1] + [0, 2 * reach], aspect="equal")
-    figure.colorbar(colours, ax=close, label="Largest damage [-]")
+    colour_bar(close, colours, "Largest damage [-]")
 
 
 def _corners(mesh: "Mesh", plane: list[int]) -> FloatArray:

@@ -17,6 +17,7 @@ from calibrate.report.style import (
     ORANGE,
     SERIES,
     Plot,
+    colour_bar,
     fix_margins,
     label,
     legend_below,
@@ -126,8 +127,8 @@ def damage_plot(result: ResultData) -> Plot:
         title = f"{shortened(group.label, 38)}\n{group.site}{where}"
         label(axes, "From the centre [mm]", "Along the load [mm]", title)
         axes.title.set_fontsize(9)
-    wide, high = figure.get_size_inches()
-    bar = figure.add_axes((1 - 0.75 / wide, 1 - 2.3 / high, 0.12 / wide, 1.85 / high))
-    figure.colorbar(field, cax=bar, label="Damage D [-]")
+    wide, high = figure.bbox.size / figure.dpi
+    place = (1 - 0.75 / wide, 1 - 2.3 / high, 0.12 / wide, 1.85 / high)
+    colour_bar(all_axes[-1], field, "Damage D [-]", place)
     legend_below(figure)
     return figure

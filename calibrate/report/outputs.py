@@ -1,7 +1,7 @@
 """The folder that a run writes."""
 
 import json
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from pydantic import BaseModel
 
-from calibrate.campaign.result import CouponResult, ResultData
+from calibrate.campaign.result import CouponResult, GroupResult, ResultData
 from calibrate.errors import InputError
 from calibrate.export.formats import DAMAGE, FLOW_TABLES, FORMATS, SOLVERS, card_of
 from calibrate.export.tables import as_csv, coupon_rows
@@ -57,17 +57,25 @@ def plots_of(result: ResultData) -> dict[str, Callable[..., "Plot"]]:
         plots["damage"] = "cracks:damage_plot", result
     if result.hardness:
         plots["hardness"] = "analyses:hardness_plot", result.hardness
-    return {name: partial(_plot, *call) for name, call in plots.items()} | _curves(result.coupons)
+    curves = _curves(result.coupons, result.groups)
+    return {name: partial(_plot, *call) for name, call in plots.items()} | curves
 
 
-def _curves(coupons: Iterable[CouponResult]) -> dict[str, Callable[..., "Plot"]]:
-    measured = (coupon for coupon in coupons if coupon.measured)
-    return {f"coupon {c.name}": partial(_plot, "curves:coupon_plot", c) for c in measured}
+def _curves(
+    coupons: Iterable[CouponResult], groups: Sequence[GroupResult] = ()
+) -> dict[str, Callable[..., "Plot"]]:
+    return {
+        f"coupon {coupon.name}": partial(
+            _plot, "curves:coupon_plot", coupon, coupon.group_in(groups)
+        )
+        for coupon in coupons
+        if coupon.measured
+    }
 
 
 def draw_ahead(coupons: Iterable[CouponResult]) -> None:
-    """The coupons' plots show nothing of the fracture fit, so a helper can draw them during it."""
-    copies = (coupon.model_copy() for coupon in coupons)
+    """During the fracture fit, a helper can draw the coupons for which it predicts no crack."""
+    copies = (coupon.model_copy() for coupon in coupons if "fracture" not in coupon.used_for)
     ahead({name: partial(_png, plot) for name, plot in _curves(copies).items()})
 
 

@@ -4,17 +4,22 @@ import io
 import math
 import threading
 import warnings
+from collections.abc import Callable
+from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
 from matplotlib.text import Text
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
+from calibrate.errors import InputError
 from calibrate.runtime.files import write_atomically
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Lines also differ in style.
@@ -25,6 +30,7 @@ MARKERS = "os^DvP<X>"
 
 _WIDE_FONTS = ("Noto Sans CJK JP", "Yu Gothic", "Microsoft YaHei", "Hiragino Sans")
 _DRAWING = threading.Lock()  # matplotlib's text caches are not safe across threads
+_lent = ContextVar[tuple[Axes, ...]]("the caller's axes", default=())
 
 
 class Plot(Figure):
@@ -66,10 +72,43 @@ def _fonts() -> list[str]:
     return ["DejaVu Sans", *(name for name in _WIDE_FONTS if name in installed)]
 
 
+def draw_on(ax: Any, draw: Callable[[], Figure]) -> Figure:
+    """Call a plot function so that it draws into `ax`: one Axes, or one for each of its panels.
+
+    Their figure is returned, with its layout and its other axes as they were. With None, the plot
+    makes a figure of its own.
+    """
+    if ax is None:
+        return draw()
+    given = tuple(np.array(ax, dtype=object).flat)
+    if not given or not all(isinstance(each, Axes) for each in given):
+        raise InputError("ax must be matplotlib axes, or a list of them, as plt.subplots() gives.")
+    figures = {each.figure.figure for each in given}  # a subfigure's is the whole one
+    if len(figures) > 1:
+        raise InputError("ax holds axes of several figures. Give those of one.")
+    token = _lent.set(given)
+    try:
+        draw()
+    finally:
+        _lent.reset(token)
+    return figures.pop()
+
+
+def on_one_axes() -> bool:
+    """Whether the caller gave a single Axes to draw into."""
+    return len(_lent.get()) == 1
+
+
 def panels(
     count: int, columns: int = 3, size: tuple[float, float] = (3.6, 2.9)
 ) -> tuple[Plot, list[Axes]]:
-    """A figure with `count` axes of `size` inches each."""
+    """A figure with `count` axes of `size` inches each. Within `draw_on` they are the caller's."""
+    if lent := _lent.get():
+        if len(lent) != count:
+            raise InputError(
+                f"this plot needs {count} axes, and ax has {len(lent)}. Give {count}, or leave ax out."
+            )
+        return cast(Plot, lent[0].figure), list(lent)
     columns = min(columns, count)
     rows = math.ceil(count / columns)
     figure = Plot(figsize=(size[0] * columns, size[1] * rows + 0.3), layout="constrained")
@@ -85,6 +124,8 @@ def panels(
 
 def fix_margins(figure: Plot, title: float, right: float = 0.15) -> None:
     """Margins in inches, for plots whose labels are known. Measuring those doubles their time."""
+    if _lent.get():
+        return
     left, below, legend = 0.8, 0.55, 0.35 if figure.get_figwidth() > 5 else 0.85
     rows, columns = figure.axes[0].get_gridspec().get_geometry()  # type: ignore[union-attr]
     width, height = figure.get_size_inches()
@@ -98,6 +139,26 @@ def fix_margins(figure: Plot, title: float, right: float = 0.15) -> None:
         wspace=left / panel[0],
         hspace=(title + below) / panel[1],
     )
+
+
+def widen_first(all_axes: list[Axes]) -> None:
+    """Of three panels, give the first the left half, and stack the others beside it."""
+    if not _lent.get():
+        grid = all_axes[0].figure.add_gridspec(2, 2)
+        for axes, place in zip(all_axes, (grid[:, 0], grid[0, 1], grid[1, 1]), strict=True):
+            axes.set_subplotspec(place)
+
+
+def colour_bar(
+    axes: Axes, colours: ScalarMappable, name: str, place: tuple[float, ...] | None = None
+) -> None:
+    """Beside `axes`, or at a `place` in a figure of our own. The caller's axes give up no room."""
+    figure, bar = axes.figure, None
+    if _lent.get():
+        bar = axes.inset_axes((1.03, 0, 0.04, 1))
+    elif place:
+        bar = figure.add_axes(cast(Any, place))
+    figure.colorbar(colours, cax=bar, ax=axes, label=name)
 
 
 def literal(text: Text) -> None:
@@ -128,12 +189,18 @@ def logarithmic(axes: Axes) -> None:
 
 
 def legend_below(figure: Plot, columns: int = 4) -> None:
-    """One legend for all axes, where it covers no data."""
+    """One legend for all axes, where it covers no data. In the caller's figure it is in the first."""
     entries: dict[str, Any] = {}
-    for axes in figure.axes:
+    lent = _lent.get()
+    for axes in lent or figure.axes:
         handles, names = axes.get_legend_handles_labels()
         entries |= dict(zip(names, handles, strict=True))
-    style: dict[str, Any] = {"loc": "outside lower center", "frameon": False, "fontsize": 9}
-    legend = figure.legend(list(entries.values()), list(entries), ncols=columns, **style)
+    if not entries:
+        return
+    if lent:
+        legend = lent[0].legend(list(entries.values()), list(entries), fontsize=8)
+    else:
+        style: dict[str, Any] = {"loc": "outside lower center", "frameon": False, "fontsize": 9}
+        legend = figure.legend(list(entries.values()), list(entries), ncols=columns, **style)
     for text in legend.get_texts():
         literal(text)

@@ -31,12 +31,12 @@ def draw_neck(axes: Axes, coupon: CouponResult) -> None:
         axes.plot(y, side * half, color=INK, linewidth=0.8, linestyle=":", label="Before the test")
         axes.plot(later_y, side * later_half, color=BLUE, linewidth=1.2, label="Simulated neck")
     reach = min(4 * half.max(), later_y.max())
-    axes.set(xlim=(-reach, reach), ylim=(-0.7 * reach, 0.7 * reach), aspect="equal")
+    height = 1.15 * half[np.abs(y) <= reach].max()
+    axes.set(xlim=(-reach, reach), ylim=(-height, height), aspect="equal")
     title = f"Reduction of area {coupon.predicted_reduction_of_area:.0f} %"
     if coupon.observed_reduction_of_area:
         title += f"; measured {coupon.observed_reduction_of_area:.0f} %"
-    across = "diameter" if "diameter" in coupon.dimensions else "thickness"
-    label(axes, "Along the load [mm]", f"Across the {across} [mm]", title)
+    label(axes, "Along the load [mm]", "Across [mm]", title)
 
 
 def flow_plot(parameters: ParameterFile) -> Plot:
