@@ -34,6 +34,8 @@ class Constant:
     unit: str
     span: Callable[[Search], Span]
     rate_of: str = ""  # the constant without which it means nothing
+    meaning: str = ""
+    symbol: str = ""  # in TeX, where that is not its name
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,7 @@ class Form:
     name: str
     title: str
     constants: dict[str, Constant]  # in the order of the tables
+    radius: str  # of the yield surface at a plastic strain p, in the TeX of report/mathml.py
     late: tuple[str, ...] = ()
 
     def names(self, backstresses: int) -> list[str]:

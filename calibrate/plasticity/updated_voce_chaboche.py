@@ -5,6 +5,8 @@
 The radius shrinks while the backstresses grow, which makes a yield plateau.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from calibrate.plasticity.form import Constant, Form, Search, Span
@@ -25,9 +27,15 @@ UPDATED_VOCE_CHABOCHE = Form(
     "Updated, with a plateau",
     VOCE_CHABOCHE.constants
     | {
-        "Q": Constant("MPa", growth),
-        "D": Constant("MPa", _drop),
-        "a": Constant("-", lambda _: Span(5.0, 3000.0, 1.0, 200.0), rate_of="D"),
+        "Q": replace(VOCE_CHABOCHE.constants["Q"], span=growth),
+        "D": Constant("MPa", _drop, meaning="the radius' early drop, which makes a plateau"),
+        "a": Constant(
+            "-",
+            lambda _: Span(5.0, 3000.0, 1.0, 200.0),
+            rate_of="D",
+            meaning="the rate of that drop",
+        ),
     },
+    radius=VOCE_CHABOCHE.radius + " − D (1 − e^{−a p})",
     late=("a", "D"),
 )

@@ -26,9 +26,19 @@ VOCE_CHABOCHE = Form(
     "voce-chaboche",
     "Voce-Chaboche",
     {
-        "E": Constant("MPa", lambda _: Span(*MODULUS_RANGE, 1.0, STEEL_MODULUS)),
-        "sigma0": Constant("MPa", _first_radius),
-        "Q": Constant("MPa", _growth_or_softening),
-        "b": Constant("-", lambda _: Span(0.1, 300.0, 0.1, 5.0), rate_of="Q"),
+        "E": Constant(
+            "MPa", lambda _: Span(*MODULUS_RANGE, 1.0, STEEL_MODULUS), meaning="Young's modulus"
+        ),
+        "sigma0": Constant(
+            "MPa", _first_radius, meaning="first radius of the yield surface", symbol="σ_0"
+        ),
+        "Q": Constant("MPa", _growth_or_softening, meaning="the radius' whole growth"),
+        "b": Constant(
+            "-",
+            lambda _: Span(0.1, 300.0, 0.1, 5.0),
+            rate_of="Q",
+            meaning="the rate of that growth",
+        ),
     },
+    radius="σ_0 + Q (1 − e^{−b p})",
 )

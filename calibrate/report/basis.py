@@ -6,6 +6,7 @@ from calibrate.campaign.result import CouponResult, ResultData
 from calibrate.fracture.models import SPREADS
 
 _NOT_SEARCHED = ("fixed", "assumed", "measured")  # states of hardening constants
+_SEARCHED = ("fitted", "on a bound")  # and of fracture constants
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,12 @@ class Basis:
         return [coupon for coupon in self.curves if "hardening" in coupon.used_for]
 
     @property
+    def fitted_on_meshes(self) -> bool:
+        """Whether the hardening fit solved a mesh. A coupon with a neck enters it as a smooth one."""
+        curves = (coupon.measured for coupon in self.hardening_curves if not coupon.neck)
+        return any(curve and curve.kind == "force" for curve in curves)
+
+    @property
     def cracked(self) -> list[CouponResult]:
         """The coupons whose crack the damage model was set against."""
         return [c for c in self.result.coupons if c.group is not None and c.observed_excursion]
@@ -58,7 +65,8 @@ class Basis:
     def fitted_to_cracks(self) -> int:
         """How many constants were, of those that move a predicted crack."""
         fracture, layer = self.result.parameters.fracture, self.result.parameters.gas_cut
-        own = fracture.intervals.keys() - {"dispersion", *SPREADS} if fracture else ()
+        states = fracture.status if fracture else {}
+        own = {name for name in states if states[name] in _SEARCHED} - {"dispersion", *SPREADS}
         return len(own) + bool(layer and "C" in layer.intervals)
 
     def uses(self, coupon: CouponResult) -> list[str]:

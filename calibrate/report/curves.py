@@ -149,13 +149,14 @@ def coupon_plot(coupon: CouponResult, group: GroupResult | None = None) -> Plot:
     figure, all_axes = panels(1 + len(sides), 2, size)
     if sides[1:]:
         widen_first(all_axes)
-    fix_margins(figure, title=0.3)
+    rows = 2 if coupon.neck else 1
+    fix_margins(figure, title=0.3, legend_rows=rows)
     if not coupon.neck and not coupon.moved:
         all_axes[0].plot(*_shown(coupon.raw), color=GREY, linewidth=1)
     _draw(all_axes[0], coupon, group)
     for axes, draw in zip(all_axes[1:], sides, strict=True):
         draw(axes)
-    legend_below(figure, 4 if coupon.neck else 6)
+    legend_below(figure, 8 // rows)
     return figure
 
 

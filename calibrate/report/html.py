@@ -2,41 +2,73 @@
 
 import base64
 from collections.abc import Mapping
-from functools import cache
-from importlib.resources import files
+from functools import cache, partial
 from typing import TYPE_CHECKING
 
 from calibrate.campaign.result import ResultData
 from calibrate.export.tables import cell_text, crack_rows, tensile_rows
-from calibrate.fracture.models import MODELS
+from calibrate.fracture.flow import MAX_TRIAXIALITY
+from calibrate.plasticity.strength import tensile_values
+from calibrate.report import equations, wording
+from calibrate.report.basis import Basis
+from calibrate.report.mathml import mathml
+from calibrate.report.specimens import specimens_of
+from calibrate.report.verdict import verdict
 
 if TYPE_CHECKING:
     from jinja2 import Template
 
+# Characters of serious warnings that page one has room for. The next page has them all.
+_ROOM_FOR_WARNINGS = 650
+
 
 @cache
 def template() -> "Template":
-    from jinja2 import Environment, StrictUndefined
+    from jinja2 import Environment, PackageLoader, StrictUndefined
 
     environment = Environment(
-        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+        loader=PackageLoader("calibrate.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
-    environment.filters["figures"] = cell_text
-    environment.filters["fixed"] = lambda value, form: "" if value is None else format(value, form)
-    return environment.from_string(files(__package__).joinpath("report.html.j2").read_text("utf-8"))
+    environment.filters |= {"figures": cell_text, "mathml": mathml}
+    for name in ("counted", "fixed", "joined", "miss_text", "moment_text", "percent", "shortened"):
+        environment.filters[name] = getattr(wording, name)
+    for name in environment.list_templates(["j2"]):  # so that a rehearsal compiles them all
+        environment.get_template(name)
+    return environment.get_template("report.html.j2")
 
 
 def report_html(result: ResultData, pictures: Mapping[str, bytes]) -> str:
     """`pictures` holds the PNG of each plot, by name."""
-    parameters = result.parameters
+    parameters, summary = result.parameters, verdict(result)
+    hardening, fracture = parameters.hardening, parameters.fracture
+    numbers: dict[object, int] = {}
     return template().render(
         result=result,
         parameters=parameters,
+        basis=Basis(result),
+        verdict=summary,
+        urgent=_first_of(summary["warnings"]["serious"], _ROOM_FOR_WARNINGS),
         rows=parameters.rows(),
-        error=getattr(parameters.hardening, "error_percent", None),
-        correlations=getattr(parameters.hardening, "correlations", None),
-        equation=MODELS[parameters.fracture.model].equation if parameters.fracture else "",
+        symbol_of=partial(equations.symbol_of, parameters=parameters),
+        law=hardening and equations.hardening_equations(hardening),
+        damage=fracture and equations.fracture_equations(fracture),
+        error_equation=equations.ERROR,
+        max_triaxiality=MAX_TRIAXIALITY,
+        proof_stress=hardening and tensile_values(hardening.to_law())["proof_stress"],
+        correlations=getattr(hardening, "correlations", None),
+        specimens=specimens_of(result),
         tensile=tensile_rows(result),
         cracks=crack_rows(result),
         pictures={name: base64.b64encode(png).decode() for name, png in pictures.items()},
+        # Figures are numbered as the page first names them.
+        number=lambda figure: numbers.setdefault(figure, len(numbers) + 1),
     )
+
+
+def _first_of(texts: list[str], room: int) -> list[str]:
+    """As many as fit, and none of them in part."""
+    return [text for i, text in enumerate(texts, 1) if sum(map(len, texts[:i])) <= room]

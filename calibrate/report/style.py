@@ -122,11 +122,11 @@ def panels(
     return figure, all_axes
 
 
-def fix_margins(figure: Plot, title: float, right: float = 0.15) -> None:
+def fix_margins(figure: Plot, title: float, right: float = 0.15, legend_rows: int = 1) -> None:
     """Margins in inches, for plots whose labels are known. Measuring those doubles their time."""
     if _lent.get():
         return
-    left, below, legend = 0.8, 0.55, 0.35 if figure.get_figwidth() > 5 else 0.85
+    left, below, legend = 0.8, 0.55, 0.15 + 0.2 * legend_rows if figure.get_figwidth() > 5 else 0.85
     rows, columns = figure.axes[0].get_gridspec().get_geometry()  # type: ignore[union-attr]
     width, height = figure.get_size_inches()
     panel = (width - right) / columns - left, (height - legend) / rows - title - below
