@@ -74,7 +74,7 @@ def coupon_rows(result: ResultData) -> Rows:
     """Displacements are in mm. A cell that does not apply is None."""
     rows = []
     for coupon in result.coupons:
-        group = None if coupon.group is None else result.groups[coupon.group]
+        group = coupon.group_in(result.groups)
         rows.append(
             {
                 "name": coupon.name,
@@ -177,7 +177,7 @@ def _range_text(group: GroupResult) -> str:
 
 def cell_text(value: Any, figures: int = 7) -> str:
     if isinstance(value, float):
-        return f"{float(f'{value:.{figures}g}'):.12g}"
+        return f"{float(f'{value:.{figures}g}'):z.12g}"
     return "" if value is None else " ".join(str(value).split())
 
 
