@@ -14,6 +14,7 @@ from calibrate.errors import InputError, located, suggestion
 from calibrate.export.tables import Rows, coupon_rows, crack_rows, tensile_rows
 from calibrate.report.html import report_html
 from calibrate.report.outputs import RESULT_FILE, pictures_of, plots_of, save_result
+from calibrate.report.verdict import verdict
 from calibrate.runtime import pandas as pd
 from calibrate.runtime.files import write_atomically
 from calibrate.runtime.folder import locked, settle
@@ -49,6 +50,15 @@ class Result(Shown):
     @property
     def warnings(self) -> list[str]:
         return self.parameters.warnings
+
+    @property
+    def verdict(self) -> dict[str, Any]:
+        """What the report's first page says.
+
+        `level` is "sound", "check" or "serious", and `headline` says why. `tested`, `curves`,
+        `cracks` and `holds` are texts, `next` lists what to do, and `warnings` lists them by severity.
+        """
+        return verdict(self._data)
 
     @property
     def error_percent(self) -> float | None:
