@@ -19,9 +19,10 @@ if TYPE_CHECKING:
     from calibrate.api.analyses import Fatigue, Hardness, fatigue, hardness
     from calibrate.api.assessment import Assessment, assess, odb_script
     from calibrate.api.batch import batch
-    from calibrate.api.campaign import Campaign, Coupon, Tables, demo_campaign, init, load
+    from calibrate.api.campaign import Campaign, Coupon, Tables
     from calibrate.api.estimate import estimate
     from calibrate.api.inspection import Inspection, inspect
+    from calibrate.api.loading import demo_campaign, init, load
     from calibrate.api.parameters import Parameters, load_parameters
     from calibrate.api.result import Result, load_result
     from calibrate.api.shapes import Shapes, shapes
@@ -63,6 +64,7 @@ _MODULES = (
     "shapes",
     "result",
     "campaign",
+    "loading",
     "estimate",
     "analyses",
     "batch",

@@ -15,6 +15,7 @@ from calibrate.errors import InputError, located
 from calibrate.export.tables import Rows
 from calibrate.fracture.coffin_manson import FatigueCurve, fit_coffin_manson
 from calibrate.runtime.arrays import FloatArray
+from calibrate.runtime.plain import plain_arguments
 from calibrate.tables.source import Choices, Data, source_of
 
 if TYPE_CHECKING:
@@ -66,6 +67,7 @@ class Hardness(Shown):
         return [*self._found.notes, *super()._remarks()]
 
 
+@plain_arguments
 def hardness(
     traverse: Data,
     *,
@@ -129,6 +131,7 @@ class Fatigue(Shown):
         return [*self._notes, *super()._remarks()]
 
 
+@plain_arguments
 def fatigue(tests: Data, *, columns: Choices = None, sheet: str | None = None) -> Fatigue:
     """Fit Coffin-Manson to a table of strain amplitude, cycles and run-outs.
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from importlib.resources import files
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import pandas as pd
 
@@ -13,20 +13,22 @@ from calibrate.assessment.cautions import CHECK_CODES, SERIOUS_CODES
 from calibrate.assessment.field_file import field_file
 from calibrate.assessment.run import AssessmentData, Constants, Options, assess_output
 from calibrate.assessment.scale import millimetres_in
+from calibrate.assessment.sets import Elements, SetChoice
 from calibrate.campaign.cautions import CHECK, SERIOUS
 from calibrate.campaign.parameters import ParameterFile
-from calibrate.errors import located
+from calibrate.errors import InputError, located
 from calibrate.export.tables import Rows, as_csv, csv_bytes
 from calibrate.fracture.models import MODELS
 from calibrate.runtime.files import refuse_overwriting
 from calibrate.runtime.folder import locked
 from calibrate.runtime.notes import Note
+from calibrate.runtime.plain import is_frame, listed, plain_arguments
 from calibrate.tables.source import Choices, Data, source_of
 
 if TYPE_CHECKING:
     from calibrate.report.style import Plot
 
-Names = PathLike | int | Sequence[PathLike | int] | None
+Names: TypeAlias = PathLike | int | pd.DataFrame | Sequence[PathLike | int | pd.DataFrame] | None
 
 
 class Assessment(Shown):
@@ -157,12 +159,18 @@ def _doubts(parameters: ParameterFile) -> Iterator[Note]:
         yield Note(f"From the calibration: {text}", "calibration")
 
 
-def _names(given: Names) -> list[str]:
-    if given is None:
-        return []
-    return list(map(str, given)) if isinstance(given, list | tuple | set) else [str(given)]
+def _sets(given: Names) -> list[SetChoice]:
+    chosen = [] if given is None else listed(given)
+    return [_elements(each) if is_frame(each) else str(each) for each in chosen]
 
 
+def _elements(frame: pd.DataFrame) -> Elements:
+    if [kind.kind in "iu" for kind in frame.dtypes] != [True] or frame.isna().any(axis=None):
+        raise InputError("a set's DataFrame must have one column, of whole element numbers.")
+    return Elements(frame.iloc[:, 0].tolist())
+
+
+@plain_arguments
 def assess(
     history: Data,
     parameters: ParameterSource,
@@ -179,7 +187,7 @@ def assess(
     """Apply the damage model to a solver's results, or to a table of one point or many.
 
     `gas_cut` gives every point the layer's C, and `gas_cut_set` the points of some sets. `only`
-    leaves out all other sets. A set is a name or a file of element numbers.
+    leaves out all other sets. A set is a name, or a file or DataFrame of element numbers.
     `local` goes without the characteristic length and Ge's average. Both need coordinates, whose
     `length_unit` may be "mm", "m" or "in". `columns` names the variables that are not understood,
     and `stress_order` the components of a VTU or XDMF tensor, such as "xx,yy,zz,xy,yz,xz".
@@ -192,7 +200,7 @@ def assess(
     tested = file.fracture.tested_states, file.gas_cut.tested_states if file.gas_cut else None
     constants = Constants(MODELS[file.fracture.model], values, file.fracture.length, tested)
     millimetres = None if length_unit is None else millimetres_in(length_unit)
-    options = Options(gas_cut, _names(gas_cut_set), _names(only), local, millimetres, stress_order)
+    options = Options(gas_cut, _sets(gas_cut_set), _sets(only), local, millimetres, stress_order)
     source = source_of(history, columns, sheet)
     with located(source.place):
         found = assess_output(source, constants, options)

@@ -3,7 +3,7 @@
 import os
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import FIRST_COMPLETED, wait
 from pathlib import Path
 from typing import Any
@@ -11,16 +11,19 @@ from typing import Any
 import pandas as pd
 
 from calibrate._version import __version__
-from calibrate.api.campaign import load
 from calibrate.api.display import PathLike, ProgressChoice, frame_of, progress_for
+from calibrate.api.loading import CampaignSource, load
 from calibrate.errors import CalibrateError, InputError
 from calibrate.export.tables import as_csv
 from calibrate.runtime.files import safe_name
 from calibrate.runtime.folder import check_writable, write_together
+from calibrate.runtime.plain import is_frame, listed, plain_arguments
 from calibrate.runtime.work import POLL, core_count, threads
 
 Row = dict[str, Any]
-Task = tuple[str, str, int, int]  # the campaign, its folder for results, the seed and the cores
+Task = tuple[
+    CampaignSource, str, int, int
+]  # the campaign, its folder for results, the seed and the cores
 Finished = Callable[[str, Row], None]
 
 
@@ -46,25 +49,39 @@ def _calibrate(task: Task, version: str = __version__) -> Row:
     return row | {"held": " ".join(result.parameters.to_dict().get("fracture", {}).get("held", []))}
 
 
-def _find(sources: Sequence[PathLike]) -> dict[str, Path]:
-    """Each campaign file, by a name that is unique among them."""
-    paths: list[Path] = []
-    for source in map(Path, sources):
-        inside = sorted(source.rglob("campaign*.toml")) if source.is_dir() else [source]
-        if not inside:
-            raise InputError(f"{source}: it holds no campaign*.toml. Name the campaign files.")
-        paths += [path.resolve() for path in inside]
-    if not paths:
+def _named(source: Any, number: int) -> list[tuple[str, CampaignSource]]:
+    """The campaigns of one source, each after a name for its folder."""
+    if isinstance(source, dict) or is_frame(source):
+        return [(f"campaign-{number}", source)]
+    if not isinstance(source, str):
+        raise InputError(f"source {number} is {source!r:.60}. Give a file, a dict or a DataFrame.")
+    inside = (
+        sorted(Path(source).rglob("campaign*.toml")) if Path(source).is_dir() else [Path(source)]
+    )
+    if not inside:
+        raise InputError(f"{source}: it holds no campaign*.toml. Name the campaign files.")
+    return [(_name_of(path), os.fspath(path)) for path in map(Path.resolve, inside)]
+
+
+def _name_of(path: Path) -> str:
+    return safe_name(re.sub(r"^campaign", lambda _: path.parent.name, path.stem))
+
+
+def _find(sources: Sequence[Any]) -> dict[str, CampaignSource]:
+    """Each campaign, by a name that is unique among them."""
+    flat = (each for source in sources for each in listed(source))
+    campaigns = [pair for number, each in enumerate(flat, 1) for pair in _named(each, number)]
+    if not campaigns:
         raise InputError("name at least one campaign file, or a folder of them.")
     found, counts = {}, Counter[str]()
-    for path in dict.fromkeys(paths):
-        name = safe_name(re.sub(r"^campaign", lambda _, p=path: p.parent.name, path.stem))  # type: ignore[misc]
+    once = {each if isinstance(each, str) else name: (name, each) for name, each in campaigns}
+    for name, campaign in once.values():
         stem = name
         while counts[name.casefold()]:
             counts[stem.casefold()] += 1
             name = f"{stem}-{counts[stem.casefold()]}"
         counts[name.casefold()] += 1
-        found[name] = path
+        found[name] = campaign
     return found
 
 
@@ -102,8 +119,9 @@ def _on_cluster(tasks: dict[str, Task], address: str, finished: Finished) -> Non
             finished(futures[future], row)
 
 
+@plain_arguments
 def batch(
-    *sources: PathLike,
+    *sources: CampaignSource | Iterable[CampaignSource],
     out: PathLike,
     seed: int = 0,
     jobs: int | None = None,
@@ -112,16 +130,17 @@ def batch(
 ) -> pd.DataFrame:
     """Calibrate each campaign into its own folder of `out`, and write summary.csv there.
 
-    A source is a campaign file, or a folder to search for campaign*.toml. One failure does not
-    stop the rest. Workers of a Dask `scheduler` must see the same paths as this computer.
+    A source is a campaign file or dict, a tensile test's file or DataFrame, a folder to search for
+    campaign*.toml, or a list of those. One failure does not stop the rest.
+    Workers of a Dask `scheduler` must see the same paths as this computer.
     """
     campaigns, folder, cores = _find(sources), Path(out).resolve(), core_count(jobs)
     check_writable(folder)
     at_once = min(cores, len(campaigns))
     each = (jobs or 1) if scheduler else cores // at_once
     tasks = {
-        name: (os.fspath(path), os.fspath(folder / name), seed, each)
-        for name, path in campaigns.items()
+        name: (campaign, os.fspath(folder / name), seed, each)
+        for name, campaign in campaigns.items()
     }
     done: dict[str, Row] = {}
     with progress_for(progress) as report:

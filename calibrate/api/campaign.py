@@ -10,21 +10,18 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from calibrate.api.display import PathLike, ProgressChoice, Shown, frame_of, progress_for
-from calibrate.api.inspection import coupon_settings, curve_frame
+from calibrate.api.inspection import curve_frame
 from calibrate.api.parameters import ParameterSource, load_parameters
 from calibrate.api.result import Result
 from calibrate.campaign import validation
 from calibrate.campaign.cautions import grouped
 from calibrate.campaign.choices import with_choices
 from calibrate.campaign.coupon import Coupon as LoadedCoupon
-from calibrate.campaign.loaded import LoadedCampaign, load_campaign, load_smooth_files, load_tables
+from calibrate.campaign.loaded import LoadedCampaign
 from calibrate.campaign.result import CouponResult
 from calibrate.campaign.run import check_campaign, describe_coupon, run
 from calibrate.campaign.simulate import simulate_campaign
-from calibrate.campaign.starter import starter_text
 from calibrate.errors import CalibrateError, InputError, located
 from calibrate.export.tables import Rows, as_csv
 from calibrate.fracture.models import MODELS
@@ -32,11 +29,10 @@ from calibrate.plasticity.laws import LAWS
 from calibrate.report.outputs import check_inputs, draw_ahead, save_result
 from calibrate.runtime import pandas as pd
 from calibrate.runtime.cache import Arrays, Cache
-from calibrate.runtime.files import refuse_overwriting, safe_name, write_atomically
+from calibrate.runtime.files import refuse_overwriting, safe_name
 from calibrate.runtime.folder import CACHE, check_writable, locked, write_together
-from calibrate.runtime.plain import plain, plain_arguments
+from calibrate.runtime.plain import listed, plain, plain_arguments
 from calibrate.runtime.work import Work, workers
-from calibrate.tables.source import Choices
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -255,6 +251,7 @@ class Campaign(Shown):
             cache.prune()
         return Result(data, inputs, kept)
 
+    @plain_arguments
     def simulate(
         self,
         parameters: ParameterSource,
@@ -283,6 +280,7 @@ class Campaign(Shown):
             )
         return tables
 
+    @plain_arguments
     def validate(
         self, *, seed: int = 0, jobs: int | None = None, progress: ProgressChoice = True
     ) -> Tables:
@@ -293,6 +291,7 @@ class Campaign(Shown):
                 *validation.validate(self._loaded, seed, work),
             )
 
+    @plain_arguments
     def compare(
         self,
         *,
@@ -305,7 +304,9 @@ class Campaign(Shown):
     ) -> Tables:
         """Fit each hardening law and each damage model, and score them on held-out coupons."""
         with self._working(jobs, progress) as work:
-            tables = validation.compare(self._loaded, laws, backstresses, models, seed, work)
+            tables = validation.compare(
+                self._loaded, listed(laws), listed(backstresses), listed(models), seed, work
+            )
         return Tables("Comparison: a lower error, AIC or miss is better", *tables)
 
     @contextmanager
@@ -334,57 +335,3 @@ class Campaign(Shown):
 
     def _tables(self) -> Sequence[Rows]:
         return [[_coupon_row(summary) for summary in self._summaries()]]
-
-
-@plain_arguments
-def load(
-    *sources: PathLike | Mapping[str, Any],
-    within: PathLike | None = None,
-    columns: Choices = None,
-    sheet: str | None = None,
-    test: int | None = None,
-    dimensions: Mapping[str, float] | None = None,
-    clean: Mapping[str, Any] | None = None,
-    reduction_of_area: float | Sequence[float] | None = None,
-) -> Campaign:
-    """Read a campaign file, a dict of the same form, or the files of smooth coupons.
-
-    With `within`, no path in the campaign may lead out of that folder, and a dict's paths start there.
-    The other arguments are a coupon's keys in a campaign file, and hold for each smooth coupon's
-    file. Without `test`, each test in a file is a coupon. `reduction_of_area` may list one for each.
-    """
-    folder = None if within is None else Path(within)
-    settings = coupon_settings(columns, sheet, test, dimensions, clean)
-    reductions = [] if reduction_of_area is None else np.ravel(reduction_of_area).tolist()
-    if (settings or reductions) and any(
-        isinstance(s, Mapping) or Path(s).suffix.lower() == ".toml" for s in sources
-    ):
-        key = min(settings, default="reduction_of_area")
-        raise InputError(f"a campaign gives {key} for each coupon. Put it there.")
-    if len(sources) == 1 and isinstance(sources[0], Mapping):
-        return Campaign(load_tables(dict(sources[0]), folder or Path(), folder))
-    paths = [Path(source) for source in sources if not isinstance(source, Mapping)]
-    campaigns = [path for path in paths if path.suffix.lower() == ".toml"]
-    if not paths or len(paths) < len(sources) or (campaigns and len(paths) > 1):
-        raise InputError("give one campaign file, or the files of one or more smooth coupons.")
-    return Campaign(
-        load_campaign(paths[0], folder)
-        if campaigns
-        else load_smooth_files(paths, settings, folder, reductions)
-    )
-
-
-def demo_campaign() -> Path:
-    """The campaign file of the simulated demo."""
-    package = Path(__file__).parents[1]
-    installed = package / "coupon_data"
-    return (installed if installed.is_dir() else package.parent / "coupon_data") / "campaign.toml"
-
-
-def init(folder: PathLike) -> Path:
-    """Write a commented campaign.toml into a folder of exports. An existing one is never replaced."""
-    path = Path(folder) / "campaign.toml"
-    if path.exists():
-        raise InputError(f"{path}: it exists already. Rename or delete it first.")
-    write_atomically(path, starter_text(Path(folder)).encode())
-    return path

@@ -3,9 +3,11 @@
 from calibrate.api.display import PathLike, ProgressChoice, progress_for
 from calibrate.api.result import Result
 from calibrate.campaign import certificate
+from calibrate.runtime.plain import plain_arguments
 from calibrate.runtime.work import workers
 
 
+@plain_arguments
 def estimate(
     yield_stress: float,
     tensile_strength: float,

@@ -15,6 +15,7 @@ from calibrate.coupons.traverse import is_traverse
 from calibrate.errors import InputError, located
 from calibrate.export.tables import Rows
 from calibrate.runtime import pandas as pd
+from calibrate.runtime.plain import plain_arguments
 from calibrate.tables.reading import pick_test, read_headers
 from calibrate.tables.source import Choices, Data, source_of
 
@@ -74,6 +75,7 @@ class Inspection(Shown):
         return cleaning_plot(self._found.record.source.name, *map(sketch, self._curves()))
 
     @staticmethod
+    @plain_arguments
     def columns(path: Data, *, sheet: str | None = None, test: int | None = None) -> list[str]:
         """The names of a file's columns in order, whether or not they are understood."""
         source = source_of(path, sheet=sheet, test=test)
@@ -83,6 +85,7 @@ class Inspection(Shown):
         return [header.label for header in headers]
 
     @staticmethod
+    @plain_arguments
     def tests(path: Data, *, sheet: str | None = None) -> list[str]:
         """A name for each test in a file, which may be empty. A hardness traverse holds none."""
         source = source_of(path, sheet=sheet)
@@ -154,6 +157,7 @@ def coupon_settings(
     return given | {key: v for key, v in (("sheet", sheet), ("test", test)) if v is not None}
 
 
+@plain_arguments
 def inspect(
     path: Data,
     *,

@@ -109,6 +109,7 @@ class Parameters(Shown):
         """The content of parameters.json. `load_parameters` takes it back."""
         return dict(json.loads(self._file.to_json()))
 
+    @plain_arguments
     def to_frame(self, units: str = "mm-N-MPa") -> pd.DataFrame:
         """A row for each constant, with its unit, 90 % interval and status."""
         return frame_of(parameter_rows(self._file, card_of(self._file, units).units))
@@ -116,6 +117,7 @@ class Parameters(Shown):
     def save(self, path: PathLike) -> None:
         self.export("json", path)
 
+    @plain_arguments
     def export(self, format: str, path: PathLike | None = None, *, units: str = "mm-N-MPa") -> str:
         """A solver card or table as text, also written to `path` if that is given.
 
@@ -139,6 +141,7 @@ class Parameters(Shown):
                 write_atomically(path.with_name(f"{path.stem}_expected.csv"), chosen.expected(card))
         return "" if binary else content.decode("utf-8-sig")
 
+    @plain_arguments
     def into_deck(
         self,
         deck: PathLike,
@@ -183,6 +186,7 @@ class Parameters(Shown):
         with located(self._source):
             return np.asarray(uniaxial(pack(self._file.law()), path)[0][0])
 
+    @plain_arguments
     def with_model(self, model: str) -> Parameters:
         """The same damage as `swdm` or `swdfm` constants. It is exact, and needs lambda = 0."""
         with located(self._source):
@@ -226,6 +230,7 @@ class Parameters(Shown):
 ParameterSource = Parameters | PathLike | Mapping[str, Any]
 
 
+@plain_arguments
 def load_parameters(source: ParameterSource) -> Parameters:
     """Constants from a parameters.json, a dict of the same form, or the name of a published set.
 
@@ -235,6 +240,11 @@ def load_parameters(source: ParameterSource) -> Parameters:
         return source
     if isinstance(source, Mapping):
         return Parameters(validated(ParameterFile, dict(source)))
+    if not isinstance(source, str):
+        raise InputError(
+            f"the parameters are a {type(source).__name__}. Give a result's `parameters`, a "
+            "parameters.json, a dict of the same form, or the name of a published set."
+        )
     path = Path(source)
     settle(path.parent)
     if not path.is_file() and (known := published(str(source))):

@@ -17,6 +17,7 @@ from calibrate.report.outputs import RESULT_FILE, pictures_of, plots_of, save_re
 from calibrate.runtime import pandas as pd
 from calibrate.runtime.files import write_atomically
 from calibrate.runtime.folder import locked, settle
+from calibrate.runtime.plain import plain_arguments
 from calibrate.runtime.work import Work
 
 if TYPE_CHECKING:
@@ -114,6 +115,7 @@ class Result(Shown):
             Path(path), report_html(self._data, pictures_of(self._data, Work())).encode()
         )
 
+    @plain_arguments
     def save(self, folder: PathLike, *, progress: ProgressChoice = False) -> None:
         """Write the tables, cards, plots and report. On a failure, earlier files stay as they were."""
         with progress_for(progress) as report, locked(Path(folder)) as place:

@@ -7,6 +7,7 @@ from calibrate.api.display import Shown
 from calibrate.errors import InputError, suggestion
 from calibrate.export.tables import Rows
 from calibrate.report.sketch import sketch_svg
+from calibrate.runtime.plain import plain_arguments
 from calibrate.specimens.shapes import SHAPES
 
 
@@ -23,6 +24,7 @@ class Shapes(Shown):
         """The names of each shape's dimensions, which are in mm."""
         return {name: list(kind.dimensions()) for name, kind in SHAPES.items()}
 
+    @plain_arguments
     def sketch(self, shape: str, /, **sizes: float) -> str:
         """A drawing to scale, as SVG. Dimensions that are left out take typical proportions."""
         if shape not in SHAPES:

@@ -15,7 +15,7 @@ from calibrate.assessment.length import length_factors
 from calibrate.assessment.output import Output, Reading
 from calibrate.assessment.readers.kinds import read_output
 from calibrate.assessment.scale import positions_in_mm
-from calibrate.assessment.sets import find_layer, material_cautions, points_in
+from calibrate.assessment.sets import SetChoice, find_layer, material_cautions, points_in
 from calibrate.assessment.spool import Spool
 from calibrate.fracture.likelihood import probability
 from calibrate.fracture.models import LAYER_C, Model, Values, scales
@@ -38,8 +38,8 @@ class Constants:
 @dataclass(frozen=True)
 class Options:
     all_gas_cut: bool
-    gas_cut_sets: list[str]
-    only: list[str]
+    gas_cut_sets: list[SetChoice]
+    only: list[SetChoice]
     local: bool
     millimetres: float | None  # in the coordinates' unit
     stress_order: str | None

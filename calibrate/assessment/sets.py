@@ -1,6 +1,7 @@
 """Which points are assessed and which are gas-cut, by the sets that the user or the file names."""
 
 import re
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,6 +17,16 @@ from calibrate.tables.text import read_text
 
 # Our cards call the layer's material NAME_HAZ.
 _LAYER = re.compile(r"(.*_)?haz|gas.?cut", re.IGNORECASE)
+
+
+class Elements(tuple[int, ...]):
+    """Element numbers, in place of a file of them."""
+
+    def __str__(self) -> str:
+        return "the DataFrame"
+
+
+SetChoice = str | Elements
 
 
 class Layer(NamedTuple):
@@ -59,7 +70,7 @@ def material_cautions(output: Output, base_metal: BoolArray) -> list[Note]:
     return [Note(text, "materials")]
 
 
-def points_in(names: list[str], output: Output, results: Path | None) -> BoolArray:
+def points_in(names: Sequence[SetChoice], output: Output, results: Path | None) -> BoolArray:
     chosen = np.zeros(len(output.names), dtype=bool)
     for name in names:
         points = _members(name, output, results)
@@ -69,7 +80,9 @@ def points_in(names: list[str], output: Output, results: Path | None) -> BoolArr
     return chosen
 
 
-def _members(name: str, output: Output, results: Path | None) -> IntArray:
+def _members(name: SetChoice, output: Output, results: Path | None) -> IntArray:
+    if isinstance(name, Elements):
+        return _in_elements(name, name, output)
     own = {key.upper(): points for key, points in output.sets.items()}
     if name.upper() in own:
         return own[name.upper()]
@@ -83,7 +96,11 @@ def _members(name: str, output: Output, results: Path | None) -> IntArray:
         known = list(output.sets | in_deck)[:60]
         hint = f"{suggestion(name, known)} Or name" if known else "Name"
         raise InputError(f"it has no set or material '{name}'. {hint} a file of element numbers.")
-    points = output.in_elements(np.array(numbers))
+    return _in_elements(name, numbers, output)
+
+
+def _in_elements(name: SetChoice, numbers: Iterable[int], output: Output) -> IntArray:
+    points = output.in_elements(np.array(list(numbers)))
     if points is None:
         raise InputError(
             f"'{name}' lists elements, but the results have no element numbers, or have them for "

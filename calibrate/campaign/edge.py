@@ -13,7 +13,7 @@ from calibrate.coupons.traverse import read_pairs, read_traverse
 from calibrate.errors import located
 from calibrate.fracture.hardness import PUBLISHED, find_layer, fit_correlation
 from calibrate.runtime.arrays import BoolArray
-from calibrate.tables.source import Source, source_of
+from calibrate.tables.source import NamedFrame, Source, source_of
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ def read_hardness(
     )
 
 
-def read_edge(table: GasCut, find: Callable[[str], Path]) -> Edge:
+def read_edge(table: GasCut, find: Callable[[str], Path | NamedFrame]) -> Edge:
     if not table.hardness:
         return Edge(
             GasCutConstants.model_validate(
@@ -62,7 +62,7 @@ def read_edge(table: GasCut, find: Callable[[str], Path]) -> Edge:
             None,
         )
     with located("gas_cut"):
-        pairs = Source(find(table.correlation)) if table.correlation else None
+        pairs = source_of(find(table.correlation)) if table.correlation else None
         source = source_of(find(table.hardness), table.model_dump()["columns"], table.sheet)
         found = read_hardness(source, pairs, table.depth)
     status = {"yield_stress": "a rough estimate from hardness"}

@@ -1,6 +1,5 @@
 """A campaign with its files read."""
 
-import re
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, replace
@@ -9,10 +8,13 @@ from itertools import cycle
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
+import numpy as np
+
 from calibrate.campaign.choices import changed_file
 from calibrate.campaign.coupon import Coupon, load_coupon
 from calibrate.campaign.documents import read_toml, validated
 from calibrate.campaign.edge import Edge, read_edge
+from calibrate.campaign.inputs import Inputs
 from calibrate.campaign.schema import CampaignFile, CouponEntry, Specimen
 from calibrate.campaign.tensile import through_neck
 from calibrate.campaign.values import check_modulus
@@ -22,7 +24,7 @@ from calibrate.hardening.space import Settings
 from calibrate.plasticity.law import STEEL_MODULUS
 from calibrate.runtime.advice import CAMPAIGN, speaking
 from calibrate.runtime.files import default_name, safe_name
-from calibrate.runtime.folder import checksum
+from calibrate.tables.source import Data
 
 
 @dataclass(frozen=True)
@@ -32,8 +34,8 @@ class LoadedCampaign:
     file: CampaignFile
     coupons: list[Coupon]
     edge: Edge | None
-    sources: dict[str, Path]  # every input, by the name that the campaign gives it
-    checksums: dict[str, str]  # SHA-256, by the same names
+    sources: dict[str, Path]  # every file, by the name that the campaign gives it
+    checksums: dict[str, str]  # SHA-256, of those and of each DataFrame
 
     @cached_property
     def fitted(self) -> list[Coupon]:
@@ -77,29 +79,46 @@ def _modulus(file: CampaignFile) -> float:
 def load_campaign(path: Path, within: Path | None = None) -> LoadedCampaign:
     data = read_toml(path)
     with located(str(path)), speaking(CAMPAIGN):
-        return load_tables(data, path.parent, within, path)
+        return load_tables(data, Inputs(path.parent, within, path), path)
 
 
 def load_smooth_files(
-    paths: Sequence[Path],
+    given: Sequence[tuple[str | None, Data]],
     settings: Mapping[str, Any],
-    within: Path | None = None,
-    reductions: Sequence[float] = (),
+    inputs: Inputs,
+    reductions: Any = None,
 ) -> LoadedCampaign:
     """A campaign with no campaign file: a smooth coupon with these `settings` for each test.
 
-    `reductions` of area are one for each test, or one for all.
+    Each file or DataFrame is `given` after its name, if it has one.
     """
-    stems, folder = [path.stem.casefold() for path in paths], within or Path()
-    reader, coupons = Reader(keep=len(paths)), []
-    for i, (path, stem) in enumerate(zip(paths, stems, strict=True), 1):
-        name = path.stem if stems.count(stem) == 1 else f"{path.stem}-{i}"
-        entry, count = validated(CouponEntry, {"file": str(path), **settings}), 1
+    files = [inputs.name_of(data) for _, data in given]
+    stems = [Path(file).stem.casefold() for file in files]
+    reader, coupons = Reader(keep=len(files)), []
+    for i, ((name, data), file) in enumerate(zip(given, files, strict=True), 1):
+        if name is None:
+            name = Path(file).stem + (f"-{i}" if stems.count(stems[i - 1]) > 1 else "")
+        entry, count = validated(CouponEntry, {"file": file, **settings}), 1
         if entry.test is None and not entry.picks_lines:
-            count = len(reader.tests(entry.source(_resolve(str(path), folder, within))))
+            count = len(reader.tests(entry.source(inputs.find(file))))
         for test in range(1, count + 1) if count > 1 else [entry.test]:
-            own = {"file": str(path), "name": default_name(name, test), **settings}
+            own = {"file": data, "name": default_name(str(name), test), **settings}
             coupons.append(own | ({"test": test} if test else {}))
+    _add_reductions(coupons, reductions)
+    return load_tables({"coupons": coupons}, inputs, reader=reader)
+
+
+def _add_reductions(coupons: list[dict[str, Any]], reductions: Any) -> None:
+    """Reductions of area are by name, or one for each test, or one for all."""
+    if isinstance(reductions, Mapping):
+        by_name = {coupon["name"]: coupon for coupon in coupons}
+        for name, reduction in reductions.items():
+            if name not in by_name:
+                mend = suggestion(str(name), by_name)
+                raise InputError(f"reduction_of_area names '{name}', which is no coupon. {mend}")
+            by_name[name]["reduction_of_area"] = reduction
+        return
+    reductions = [] if reductions is None else np.ravel(reductions).tolist()
     if len(reductions) not in (0, 1, len(coupons)):
         raise InputError(
             f"{len(reductions)} reductions of area are given for {len(coupons)} test"
@@ -107,29 +126,14 @@ def load_smooth_files(
         )
     for coupon, reduction in zip(coupons, cycle(reductions)):
         coupon["reduction_of_area"] = reduction
-    return load_tables({"coupons": coupons}, folder, within, reader=reader)
 
 
 def load_tables(
-    data: dict[str, Any],
-    folder: Path,
-    within: Path | None = None,
-    path: Path | None = None,
-    reader: Reader | None = None,
+    data: dict[str, Any], inputs: Inputs, path: Path | None = None, reader: Reader | None = None
 ) -> LoadedCampaign:
-    """A campaign from the content of its file. With `within`, no path may lead out of that folder."""
-    file = validated(CampaignFile, data)
+    """A campaign from the content of its file, in which a DataFrame may stand for a file."""
+    file = validated(CampaignFile, inputs.with_names(data))
     reader = reader or Reader(keep=1)
-    sources = {path.name: path} if path else {}
-
-    def find(name: str) -> Path:
-        found = _resolve(name, folder, within)
-        # Results are passed on, so they do not record where on this computer a file was.
-        label = found.name if Path(name).is_absolute() else name.replace("\\", "/")
-        while sources.setdefault(label, found) != found:
-            label += "'"
-        return found
-
     coupons: dict[str, Coupon] = {}
     for entry in file.coupons:
         stem = PureWindowsPath(entry.file or "").stem or "coupon"
@@ -141,15 +145,14 @@ def load_tables(
                 raise InputError("another coupon has this name. Give each its own with name.")
             specimen, record = _specimen(file, entry.specimen), None
             if entry.file is not None:
-                source = entry.source(find(entry.file))
+                source = entry.source(inputs.find(entry.file))
                 record = read_record(source, reader.tests(source, entry.picks_lines))
         coupons[key] = load_coupon(
             name, file.with_defaults(entry), specimen, record, _modulus(file)
         )
-    edge = read_edge(file.gas_cut, find) if file.gas_cut else None
-    checksums = {name: checksum(source) for name, source in sources.items()}
+    edge = read_edge(file.gas_cut, inputs.find) if file.gas_cut else None
     campaign = LoadedCampaign(
-        path, deepcopy(data), file, list(coupons.values()), edge, sources, checksums
+        path, deepcopy(data), file, list(coupons.values()), edge, inputs.files, inputs.checksums()
     )
     _ = campaign.settings  # so that a wrong setting is an error of the file
     return campaign
@@ -164,15 +167,3 @@ def _specimen(file: CampaignFile, name: str | None) -> Specimen:
         mend = suggestion(name, file.specimens) if file.specimens else f"Add [specimens.{name}]."
         raise InputError(f"there is no specimen '{name}'. {mend}")
     return file.specimens[name]
-
-
-def _resolve(name: str, folder: Path, within: Path | None) -> Path:
-    if re.search(r"[\x00-\x1f]", name):
-        raise InputError(f"the path {name!r} holds a control character. Write / in place of \\.")
-    path = folder / name.replace("\\", "/")
-    # Even looking at a network path makes Windows connect to it.
-    if within and (
-        PureWindowsPath(name).anchor or not path.resolve().is_relative_to(within.resolve())
-    ):
-        raise InputError(f"the path '{name}' leads outside the working folder. Give a file in it.")
-    return path

@@ -20,7 +20,7 @@ from calibrate.fracture.models import MODELS, SPREADS, Model
 from calibrate.plasticity.law import MAX_BACKSTRESSES
 from calibrate.plasticity.laws import DEFAULT_LAW, LAWS
 from calibrate.specimens.shapes import SHAPES, dimension_names
-from calibrate.tables.source import Data, Source, source_of
+from calibrate.tables.source import Data, NamedFrame, Source, source_of
 
 MAX_COUPONS = 1000
 MAX_EXCURSIONS = 1000  # of a notched coupon
@@ -203,7 +203,7 @@ class CouponEntry(_Table):
             raise ValueError("protocol needs a displacement other than zero.")
         return self
 
-    def source(self, data: Data) -> Source:
+    def source(self, data: "Data | NamedFrame") -> Source:
         return source_of(
             data, self.model_dump(include={"columns"})["columns"], self.sheet, self.test
         )

@@ -26,6 +26,7 @@ from calibrate.members.records import read_beam_tests, read_member
 from calibrate.members.sections import ISection, read_section
 from calibrate.plasticity.law import STEEL_MODULUS
 from calibrate.report.members import Chart
+from calibrate.runtime.plain import plain_arguments
 from calibrate.tables.source import Choices, Data, Source, source_of
 
 _UNITS = {"M_p": "N mm", "theta_p": "rad"}
@@ -38,6 +39,7 @@ def beam_of(name: str, length: float, web: Plate, flange: Plate, gradient: float
     return Beam(shape, length, web, flange, gradient)
 
 
+@plain_arguments
 def beam(
     section: str,
     *,
@@ -166,6 +168,7 @@ def curve_chart(fit: PowerLaw, across: str, up: str, title: str = "") -> Chart:
     return Chart(across, up, lines, {"Tests": (fit.lives, fit.amplitude)}, title, logarithmic=True)
 
 
+@plain_arguments
 def fit_beam(
     tests: Data,
     *,

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from calibrate.api.display import PathLike, Shown
-from calibrate.errors import InputError, suggestion
+from calibrate.errors import UnknownName, suggestion
 from calibrate.export.tables import Rows, csv_bytes
 from calibrate.report.members import Chart, member_plot
 from calibrate.report.style import Plot
@@ -37,7 +37,7 @@ class Check(Shown):
     def __getitem__(self, name: str) -> Any:
         known = self.to_dict()
         if name not in known:
-            raise InputError(f"this check has no '{name}'. {suggestion(str(name), known)}")
+            raise UnknownName(f"this check has no '{name}'. {suggestion(str(name), known)}")
         return known[name]
 
     def to_dict(self) -> dict[str, Any]:

@@ -16,11 +16,13 @@ from calibrate.members.core_mesh import Core, Stopper, core_mesh
 from calibrate.members.limits import one_of, outside, steel, within
 from calibrate.members.protocol import ProtocolSource, read_protocol
 from calibrate.report.members import Chart
+from calibrate.runtime.plain import plain_arguments
 
 _MAX_CYCLES = 200
 _STATES = {"necking": "The core necks in", "crack": "A crack reaches 50 % probability in"}
 
 
+@plain_arguments
 def core(
     parameters: ParameterSource,
     *,

@@ -11,11 +11,13 @@ from calibrate.members.cycles import FRACTURED, Cycles
 from calibrate.members.limits import within
 from calibrate.members.records import MemberRecord, read_member
 from calibrate.report.members import Chart
+from calibrate.runtime.plain import plain_arguments
 from calibrate.tables.source import Choices, Data, source_of
 
 _MAX_EXCURSIONS = 20_000
 
 
+@plain_arguments
 def cycles(
     record: Data,
     *,

@@ -15,8 +15,10 @@ from calibrate.members.beam import CURVES, FREE, Plate, life, refit
 from calibrate.members.hysteresis import VERSIONS
 from calibrate.members.limits import one_of
 from calibrate.report.members import Chart
+from calibrate.runtime.plain import plain_arguments
 
 
+@plain_arguments
 def paper(name: str, *, progress: ProgressChoice = False) -> Check:
     """Work out a paper's cases again: core (about a minute), tube, pier, beam or section."""
     quick = {"tube": _tubes, "pier": _piers, "beam": _beams, "section": _section}

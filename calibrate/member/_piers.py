@@ -7,6 +7,7 @@ from calibrate.member._check import Check
 from calibrate.members.limits import one_of, within
 from calibrate.members.pier import FORMULAS, LOADINGS, fit_formula, pier_warnings, table
 from calibrate.report.members import Chart
+from calibrate.runtime.plain import plain_arguments
 
 OVERESTIMATES = (
     "The formulas are fits to simulations of Q345 steel, with no margin. They give up to 1.6 times "
@@ -14,6 +15,7 @@ OVERESTIMATES = (
 )
 
 
+@plain_arguments
 def pier(*, ratio: float, slenderness: float, loading: str, axial: float = 0.1) -> Check:
     """The cycles to a crack in an unstiffened box pier, by the published formula and its refit.
 

@@ -2,10 +2,8 @@
 
 from collections.abc import Sequence
 from numbers import Real
-from pathlib import Path
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from calibrate.api.parameters import ParameterSource, load_parameters
@@ -26,7 +24,8 @@ from calibrate.plasticity.multi_surface import MINAGAWA, PETERSSON_POPOV, MultiS
 from calibrate.plasticity.multi_surface_fit import Branch, identify
 from calibrate.report.members import Chart
 from calibrate.runtime.arrays import FloatArray
-from calibrate.tables.source import Choices, Data, Source, source_of
+from calibrate.runtime.plain import is_frame, listed, plain_arguments
+from calibrate.tables.source import Choices, Data, Source, numbered_frame, source_of
 
 
 def _path(values: ArrayLike, name: str) -> FloatArray:
@@ -79,6 +78,7 @@ def _branch(curve: Curve, modulus: float, turns: int) -> Branch:
     return branch
 
 
+@plain_arguments
 def surfaces(
     tension: Data,
     reversals: Sequence[Data],
@@ -91,15 +91,13 @@ def surfaces(
 ) -> Surfaces:
     """Identify a multi-surface law from a tension test and tests with one reversal each.
 
-    Each file gives stress and strain. `model` is minagawa or petersson-popov, and `E` is the
+    Each file or DataFrame gives stress and strain. `model` is minagawa or petersson-popov, and `E` is the
     tests' median by default.
     """
     model = one_of("model", model, (MINAGAWA, PETERSSON_POPOV))
-    others = [reversals] if isinstance(reversals, str | Path | pd.DataFrame) else reversals
-    paths, warnings = (
-        [source_of(each, columns, sheet, test) for each in (tension, *others)],
-        list[str](),
-    )
+    tests = enumerate((tension, *listed(reversals)), 1)
+    named = [numbered_frame(each, number) if is_frame(each) else each for number, each in tests]
+    paths, warnings = [source_of(each, columns, sheet, test) for each in named], list[str]()
     curves = [_read(path, warnings) for path in paths]
     if E is None:
         E = float(np.median([stiffness(curve).slope for curve in curves]))
@@ -152,6 +150,7 @@ def _material(steel: Steel, modulus: float | None, warnings: list[str]) -> Mater
         return given._file.law()
 
 
+@plain_arguments
 def section(
     shape: str,
     steel: Steel,

@@ -24,6 +24,7 @@ from calibrate.members.records import read_member
 from calibrate.members.tube import MODES, Tube, hinge_usage
 from calibrate.plasticity.law import STEEL_MODULUS
 from calibrate.report.members import Chart
+from calibrate.runtime.plain import plain_arguments
 from calibrate.tables.source import Choices, Data, source_of
 
 _LIMITS = {name: (min(0, *ends), max(0, *ends)) for name, ends in BOUNDS.items()}
@@ -31,6 +32,7 @@ _LIMITS |= {"n0": BOUNDS["n0"], "p2": (0.1, 1e3), "p_n": (-5, 1e6), "q2": (0, 10
 _UNSAFE = "The plastic-hinge check is unsafe for the elephant-foot mode"
 
 
+@plain_arguments
 def tube(
     *,
     diameter: float,
@@ -112,6 +114,7 @@ def tube(
     )
 
 
+@plain_arguments
 def fit_tube(
     record: Data,
     *,

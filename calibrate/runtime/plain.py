@@ -38,6 +38,8 @@ def plain(value: Any) -> Any:
         return value.item()
     if isinstance(value, np.ndarray) and not value.ndim:
         return plain(value[()])
+    if isinstance(value, np.ndarray) and value.dtype == np.float64:
+        return value.tolist()  # far quicker than one by one
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     if isinstance(value, Mapping) or (
@@ -56,8 +58,8 @@ def _key(key: object) -> object:
 
 
 def listed(value: Any) -> list[Any]:
-    """One plain value or a list of them, as a list."""
-    return value if isinstance(value, list) else [value]
+    """One plain value or several, as a list."""
+    return list(value) if isinstance(value, list | tuple) else [value]
 
 
 def plain_arguments(function: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias, Union
@@ -25,16 +25,28 @@ class ColumnChoice(NamedTuple):
     scale: float = 1.0
 
 
+class NamedFrame(NamedTuple):
+    """One of several DataFrames, with what messages call it."""
+
+    name: str
+    frame: pd.DataFrame
+
+
+def numbered_frame(frame: pd.DataFrame, number: int) -> NamedFrame:
+    return NamedFrame(f"DataFrame {number}", frame)
+
+
 @dataclass(frozen=True, eq=False)
 class Source:
     data: Path | pd.DataFrame
     columns: Mapping[str, ColumnChoice] = field(default_factory=dict)
     sheet: str | None = None
     test: int | None = None  # from 1
+    label: str = "the DataFrame"
 
     @property
     def place(self) -> str:
-        return str(self.data) if isinstance(self.data, Path) else "the DataFrame"
+        return str(self.data) if isinstance(self.data, Path) else self.label
 
     @property
     def name(self) -> str:
@@ -42,8 +54,13 @@ class Source:
 
 
 def source_of(
-    data: Data, columns: Choices = None, sheet: str | None = None, test: int | None = None
+    data: Data | NamedFrame,
+    columns: Choices = None,
+    sheet: str | None = None,
+    test: int | None = None,
 ) -> Source:
+    if isinstance(data, NamedFrame):
+        return replace(source_of(data.frame, columns, sheet, test), label=data.name)
     content = Path(data) if isinstance(data, str | os.PathLike) else data
     if not isinstance(content, Path) and not isinstance(content, pd.DataFrame):
         raise InputError(f"give a file's name or a DataFrame, not a {type(data).__name__}.")
