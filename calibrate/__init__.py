@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from calibrate.api.assessment import Assessment, assess, odb_script
     from calibrate.api.batch import batch
     from calibrate.api.campaign import Campaign, Coupon, Tables
+    from calibrate.api.damage_model import DamageModel
     from calibrate.api.estimate import estimate
     from calibrate.api.inspection import Inspection, inspect
     from calibrate.api.loading import demo_campaign, init, load
@@ -32,6 +33,7 @@ __all__ = [
     "CalibrateError",
     "Campaign",
     "Coupon",
+    "DamageModel",
     "Fatigue",
     "Hardness",
     "InputError",
@@ -60,6 +62,7 @@ __all__ = [
 
 _MODULES = (
     "parameters",
+    "damage_model",
     "inspection",
     "shapes",
     "result",

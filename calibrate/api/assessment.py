@@ -18,7 +18,6 @@ from calibrate.campaign.cautions import CHECK, SERIOUS
 from calibrate.campaign.parameters import ParameterFile
 from calibrate.errors import InputError, located
 from calibrate.export.tables import Rows, as_csv, csv_bytes
-from calibrate.fracture.models import MODELS
 from calibrate.runtime.files import refuse_overwriting
 from calibrate.runtime.folder import locked
 from calibrate.runtime.notes import Note
@@ -196,9 +195,10 @@ def assess(
     file = given._file
     with located(given._source):
         values = file.damage_values()
-    assert file.fracture is not None
+        assert file.fracture is not None
+        model = file.fracture.damage_model
     tested = file.fracture.tested_states, file.gas_cut.tested_states if file.gas_cut else None
-    constants = Constants(MODELS[file.fracture.model], values, file.fracture.length, tested)
+    constants = Constants(model, values, file.fracture.length, tested)
     millimetres = None if length_unit is None else millimetres_in(length_unit)
     options = Options(gas_cut, _sets(gas_cut_set), _sets(only), local, millimetres, stress_order)
     source = source_of(history, columns, sheet)

@@ -10,6 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from calibrate.api.damage_model import DamageModel, chosen_model
 from calibrate.api.display import PathLike, ProgressChoice, Shown, frame_of, progress_for
 from calibrate.api.inspection import curve_frame
 from calibrate.api.parameters import ParameterSource, load_parameters
@@ -201,7 +202,7 @@ class Campaign(Shown):
         progress: ProgressChoice = True,
         law: str | None = None,
         backstresses: int | None = None,
-        model: str | None = None,
+        model: str | DamageModel | None = None,
         fixed: Mapping[str, float] | None = None,
         bounds: Mapping[str, tuple[float, float]] | None = None,
         hardening: ParameterSource | None = None,
@@ -210,13 +211,19 @@ class Campaign(Shown):
     ) -> Result:
         """Calibrate. `law`, `backstresses`, `model`, `fixed`, `bounds` and `prior` override the campaign.
 
+        `model` is one of `Parameters.models`, or a `DamageModel`.
         `fixed={"lambda": 0}` and `bounds={"Q": (0, 300)}` take the names of `Parameters.constants`,
         with stresses in MPa. Either replaces whatever the campaign says of that constant.
         `hardening` gives those constants, so that only fracture is fitted. With `out`, the result
         is saved there along with each finished stage, so that a killed run resumes.
         """
         loaded = self._loaded.changed(
-            law=law, backstresses=backstresses, model=model, fixed=fixed, bounds=bounds, prior=prior
+            law=law,
+            backstresses=backstresses,
+            model=chosen_model(model),
+            fixed=fixed,
+            bounds=bounds,
+            prior=prior,
         )
         given = None if hardening is None else load_parameters(hardening)
         if given:
@@ -297,15 +304,19 @@ class Campaign(Shown):
         *,
         laws: Sequence[str] = tuple(LAWS),
         backstresses: Sequence[int] = (1, 2, 3),
-        models: Sequence[str] = tuple(MODELS),
+        models: Sequence[str | DamageModel] = tuple(MODELS),
         seed: int = 0,
         jobs: int | None = None,
         progress: ProgressChoice = True,
     ) -> Tables:
-        """Fit each hardening law and each damage model, and score them on held-out coupons."""
+        """Fit each hardening law and each damage model, and score them on held-out coupons.
+
+        `models` holds names of `Parameters.models`, and any `DamageModel`.
+        """
+        rivals = [chosen_model(each) for each in listed(models)]
         with self._working(jobs, progress) as work:
             tables = validation.compare(
-                self._loaded, listed(laws), listed(backstresses), listed(models), seed, work
+                self._loaded, listed(laws), listed(backstresses), rivals, seed, work
             )
         return Tables("Comparison: a lower error, AIC or miss is better", *tables)
 

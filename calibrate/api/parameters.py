@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from calibrate.api.damage_model import DamageModel
 from calibrate.api.display import PathLike, Shown, frame_of
 from calibrate.campaign.cautions import grouped
 from calibrate.campaign.documents import read_json, validated
@@ -187,10 +188,20 @@ class Parameters(Shown):
             return np.asarray(uniaxial(pack(self._file.law()), path)[0][0])
 
     @plain_arguments
-    def with_model(self, model: str) -> Parameters:
-        """The same damage as `swdm` or `swdfm` constants. It is exact, and needs lambda = 0."""
+    def with_model(self, model: str | DamageModel) -> Parameters:
+        """The same damage as `swdm` or `swdfm` constants. It is exact, and needs lambda = 0.
+
+        Or give the `DamageModel` that saved constants were fitted with, so that `assess` can use them.
+        """
         with located(self._source):
             values, data = self._file.damage_values(), self.to_dict()
+            if isinstance(model, DamageModel):
+                file = self._file.with_own(model._model)
+                if file.fracture and file.fracture.damage_model is not model._model:
+                    raise InputError(
+                        f"these constants are for {file.fracture.model}. Fit your model."
+                    )
+                return Parameters(file, self._source, self._paths)
             fracture, layer = converted(data["fracture"]["model"], model, values)
             kept = {
                 k: v for k, v in data["fracture"].items() if k in ("length", "tested", *SPREADS)

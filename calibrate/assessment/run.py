@@ -67,7 +67,7 @@ class AssessmentData:
 def assess_output(source: Source, constants: Constants, options: Options) -> AssessmentData:
     values, path = constants.values, source.data if isinstance(source.data, Path) else None
     with closing(Spool()) as spool, closing(Spool()) as averages:
-        needs_lode = bool(values.get("kappa"))
+        needs_lode = constants.model.needs_lode(values)
         output = read_output(Reading(source, spool, needs_lode, options.stress_order))
         chosen = points_in(options.only, output, path) | (not options.only)
         histories = Histories(output, spool, chosen)

@@ -7,7 +7,6 @@ import numpy as np
 from calibrate.campaign.parameters import ParameterFile
 from calibrate.campaign.result import CouponResult
 from calibrate.fracture.case import Case, Steel
-from calibrate.fracture.models import MODELS
 from calibrate.fracture.observation import Observation
 from calibrate.fracture.prediction import carry_on, crossing
 from calibrate.plasticity.law import Law
@@ -34,7 +33,7 @@ def card_values(
             return {"proof_stress": found["proof_stress"]}
         if first and fracture:
             case = Case([first], Steel(law), work.cache)
-            settings = MODELS[fracture.model], fracture.values, fracture.length
+            settings = fracture.damage_model, fracture.values, fracture.length
             history, damage = carry_on(case, *settings, 1.0)
             if crack := crossing(damage.travel, damage.peak(fracture.values), 1.0):
                 stress = np.interp(crack, history.travel, history.force) / first.shape.area

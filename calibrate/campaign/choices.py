@@ -8,15 +8,17 @@ from typing import Any
 from pydantic import BaseModel
 
 from calibrate.campaign.documents import validated
-from calibrate.campaign.schema import CampaignFile, Fracture, Hardening
-from calibrate.errors import InputError
+from calibrate.campaign.schema import CampaignFile, Fracture, Hardening, OwnFracture
+from calibrate.errors import InputError, located
 from calibrate.fracture.models import MODELS, SPREADS
+from calibrate.fracture.own import OwnModel
 from calibrate.plasticity.laws import LAWS
 
 Tables = dict[str, Any]
 Bounds = Mapping[str, tuple[float, float]]
 
 _LIMITS = ("fixed", "bounds")
+_OF_ANY_MODEL = {"dispersion", *SPREADS}
 # Constants that mean the same in each built-in model that has them. C and lambda do not.
 _SHARED = ("beta", "kappa")
 
@@ -60,7 +62,7 @@ def with_choices(
         _keep(table, set(constants_of(table.get("law"), table.get("backstresses"))["hardening"]))
     if table := _choose(tables, "fracture", Fracture, _given(model=model)):
         shared = constants_of(model=model)["fracture"].keys() & _SHARED
-        _keep(table, {"dispersion", *SPREADS, *shared})
+        _keep(table, _OF_ANY_MODEL | shared)
     return tables
 
 
@@ -88,16 +90,22 @@ def changed_file(
     file: CampaignFile,
     law: str | None = None,
     backstresses: int | None = None,
-    model: str | None = None,
+    model: str | OwnModel | None = None,
     fixed: Mapping[str, float] | None = None,
     prior: bool | None = None,
     bounds: Bounds | None = None,
 ) -> CampaignFile:
     """A constant in `fixed` or `bounds` loses whichever of the two the file gave it."""
-    tables = {"hardening": file.hardening.model_dump(), "fracture": file.fracture.model_dump()}
-    tables = with_choices(tables, law, backstresses, model)
+    tables: Tables = {
+        "hardening": file.hardening.model_dump(),
+        "fracture": file.fracture.model_dump(),
+    }
+    own, built_in = (model, None) if isinstance(model, OwnModel) else (None, model)
+    tables = with_choices(tables, law, backstresses, built_in)
+    if own:
+        _keep(tables["fracture"], _OF_ANY_MODEL)
     tables["hardening"] |= _given(prior=prior)
-    of_fracture = {name for each in MODELS.values() for name in each.settable}
+    of_fracture = {name for each in ([own] if own else MODELS.values()) for name in each.settable}
     limits = [
         (key, *_place(name, of_fracture), entry)
         for key, given in zip(_LIMITS, (fixed, bounds), strict=True)
@@ -108,6 +116,10 @@ def changed_file(
             tables[section].setdefault(key, {}).pop(name, None)
     for key, section, name, entry in limits:
         tables[section][key][name] = entry
+    if own:
+        table = tables["fracture"] | {"model": own.name, "own": own}
+        with located("fracture"):
+            tables["fracture"] = validated(OwnFracture, table)
     return validated(CampaignFile, dict(file) | tables)
 
 

@@ -15,7 +15,12 @@ from calibrate.campaign.fracture_cautions import (
 )
 from calibrate.campaign.labels import kind_labels
 from calibrate.campaign.loaded import LoadedCampaign
-from calibrate.campaign.parameters import FractureConstants, GasCutConstants, ParameterFile
+from calibrate.campaign.parameters import (
+    OWN_MODEL,
+    FractureConstants,
+    GasCutConstants,
+    ParameterFile,
+)
 from calibrate.campaign.result import CouponResult, GroupResult
 from calibrate.campaign.summaries import group_result
 from calibrate.errors import InputError, located
@@ -28,6 +33,7 @@ from calibrate.fracture.likelihood import Likelihood, probability
 from calibrate.fracture.models import LAYER_C, SPREADS, Values
 from calibrate.fracture.next_test import Advice, best_test
 from calibrate.fracture.observation import Observation
+from calibrate.fracture.own import OwnModel
 from calibrate.fracture.prediction import mesh_shift, predict, run_ahead
 from calibrate.fracture.tested import Tested
 from calibrate.runtime.work import Work
@@ -175,8 +181,9 @@ def _status(fit: FractureFit, name: str, fixed: Values) -> str:
 
 
 def _section(campaign: LoadedCampaign, fit: FractureFit, hardening: str) -> FractureConstants:
-    table = campaign.file.fracture
-    names = [*table.damage_model.names, *SPREADS]
+    table, model = campaign.file.fracture, fit.evidence.likelihood.model
+    names = [*model.names, *SPREADS]
+    own = {OWN_MODEL: model.record().model_dump(mode="json")} if isinstance(model, OwnModel) else {}
     unknown = not fit.spreads and fit.held.keys() & SPREADS.keys()
     return FractureConstants.model_validate(
         {name: fit.values[name] for name in names}
@@ -191,6 +198,7 @@ def _section(campaign: LoadedCampaign, fit: FractureFit, hardening: str) -> Frac
             "intervals": {name: fit.intervals[name] for name in names if name in fit.intervals},
             "standard_errors": {name: fit.errors[name] for name in names if name in fit.errors},
         }
+        | own
     )
 
 

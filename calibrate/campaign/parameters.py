@@ -1,6 +1,7 @@
 """The parameter file, format 1. Stresses are in MPa and lengths in mm."""
 
 import json
+from contextlib import suppress
 from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ from pydantic import (
     BaseModel,
     ConfigDict,
     Field,
+    PrivateAttr,
     SerializeAsAny,
     ValidationError,
     WrapValidator,
@@ -19,12 +21,14 @@ from calibrate.campaign.cautions import SERIOUS, Caution, caution, grouped
 from calibrate.campaign.values import Finite, Name, Number, Poisson, Positive, check_modulus, one_of
 from calibrate.errors import InputError, UnknownName, suggestion
 from calibrate.fracture.hardness import layer_law
-from calibrate.fracture.models import LAYER_C, MODELS, SPREADS
+from calibrate.fracture.models import LAYER_C, MODELS, SPREADS, Model
+from calibrate.fracture.own import OwnModel, Record
 from calibrate.fracture.tested import Tested
 from calibrate.plasticity.law import MAX_BACKSTRESSES, MAX_ROWS, STRAIN_GRID, Law
 from calibrate.plasticity.laws import DEFAULT_LAW, LAWS
 
 ESTIMATED, GIVEN = "estimated", "given"
+OWN_MODEL = "own_model"  # the key of its record, in the fracture section
 
 NotNegative = Annotated[Number, Field(ge=0)]
 
@@ -206,17 +210,48 @@ class FractureConstants(_Section):
     dispersion: Positive
     length: NotNegative = 0.0
 
+    _own: OwnModel | None = PrivateAttr(None)
+
     @model_validator(mode="after")
     def _complete(self) -> "FractureConstants":
-        for name, constant in MODELS[one_of(self.model, MODELS, "damage model")].constants.items():
+        for name, constant in self._described().constants.items():
             value = (self.model_extra or {}).get(name)
             if not isinstance(value, int | float) or not constant.allows(value):
                 raise ValueError(f"{self.model} needs '{name}', a number {constant.allowed}.")
         return self
 
+    def _described(self) -> Model | Record:
+        if self.model not in MODELS:
+            with suppress(ValidationError):
+                return Record.model_validate((self.model_extra or {}).get(OWN_MODEL))
+        return MODELS[one_of(self.model, MODELS, "damage model")]
+
+    @property
+    def equation(self) -> str:
+        return self._described().equation
+
+    @property
+    def damage_model(self) -> Model:
+        """To work out damage with. A user's own must be at hand, and as it was fitted."""
+        described = self._described()
+        if isinstance(described, Model):
+            return described
+        if self._own is None:
+            raise InputError(
+                f"'{self.model}' is a damage model of your own, and no file holds its functions. "
+                "Define it again in Python, and use parameters.with_model(model)."
+            )
+        if self._own.name != self.model or not self._own.matches(described):
+            raise InputError(
+                f"this damage model is not the '{self.model}' that was fitted: its name, its "
+                "constants or its functions' values have changed. Restore them, or fit again."
+            )
+        return self._own
+
     @property
     def values(self) -> dict[str, float]:
-        return {name: float(getattr(self, name)) for name in MODELS[self.model].names}
+        given = dict(self)
+        return {n: float(given[n]) for n in ("C", *self._described().constants, "dispersion")}
 
     @property
     def parts(self) -> dict[str, float]:
@@ -248,6 +283,15 @@ class GasCutConstants(_Section):
         if self.C:
             values |= {"C": self.C} | ({"toughness_ratio": base.C / self.C} if base else {})
         return self._rows("gas_cut", values, {"yield_stress": "MPa", "depth": "mm"})
+
+
+# What a constant of a user's own model cannot be called: a name must find one thing in any table.
+TAKEN_NAMES = {
+    *FractureConstants.model_fields,
+    *(OWN_MODEL, LAYER_C, *SPREADS, "hardening", "held", "kinds", "log_likelihood", "tested"),
+    *("poisson", "yield_stress", "depth", "toughness_ratio"),
+    *(name for form in LAWS.values() for name in form.names(MAX_BACKSTRESSES)),
+}
 
 
 class ParameterFile(BaseModel):
@@ -306,6 +350,14 @@ class ParameterFile(BaseModel):
             raise InputError("the parameters have no 'fracture' section, which this needs.")
         layer = {LAYER_C: self.gas_cut.C} if self.gas_cut and self.gas_cut.C else {}
         return self.fracture.values | layer
+
+    def with_own(self, model: Model | None) -> "ParameterFile":
+        """The same with the functions of the user's model at hand, if it is such a model."""
+        if not self.fracture or not isinstance(model, OwnModel):
+            return self
+        fracture = self.fracture.model_copy()
+        fracture._own = model
+        return self.model_copy(update={"fracture": fracture})
 
     def rows(self) -> list[Row]:
         rows = self.hardening.rows() if self.hardening else []

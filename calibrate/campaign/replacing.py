@@ -50,7 +50,8 @@ def replaced(file: ParameterFile, values: Mapping[str, float]) -> ParameterFile:
         and data["gas_cut"].get("C")
     ):
         data["gas_cut"]["toughness_ratio"] = changed.fracture.C / data["gas_cut"]["C"]
-    return validated(ParameterFile, data | _warnings(changed, list(changes)))
+    changed = validated(ParameterFile, data | _warnings(changed, list(changes)))
+    return changed.with_own(file.fracture._own if file.fracture else None)
 
 
 def _hardening(file: ParameterFile, section: Section, new: Values) -> Section:

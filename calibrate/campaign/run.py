@@ -16,6 +16,7 @@ from calibrate.campaign.loaded import LoadedCampaign
 from calibrate.campaign.material import fit_material
 from calibrate.campaign.parameters import ParameterFile
 from calibrate.campaign.result import CouponResult, ResultData
+from calibrate.campaign.schema import OwnFracture
 from calibrate.campaign.simulate import simulate_path
 from calibrate.campaign.strengths import odd_strengths
 from calibrate.campaign.summaries import add_neck, coupon_result, rounded
@@ -58,6 +59,11 @@ def run(
     """
     if seed < 0:
         raise InputError(f"seed is {seed}; give a whole number from 0 up.")
+    if isinstance(table := campaign.file.fracture, OwnFracture):
+        # No key can tell whether a function, or what it reads, was edited. Its simulations are kept.
+        result = _run(campaign, seed, work, given, on_curves)
+        result = ResultData.model_validate_json(result.model_dump_json())
+        return result.model_copy(update={"parameters": result.parameters.with_own(table.own)})
     key = key_of(
         "result",
         campaign.checksums,
@@ -134,6 +140,7 @@ def _run(
     header = {"material": campaign.file.material.name, "warnings": grouped(cautions)}
     details = {"warning_details": in_order(cautions)}
     parameters = ParameterFile.model_validate(header | details | sections | provenance)
+    parameters = parameters.with_own(campaign.file.fracture.damage_model)
     return ResultData(
         parameters=parameters,
         cards=card_values(parameters, observations, results, work),

@@ -8,6 +8,7 @@ from pydantic import (
     BaseModel,
     ConfigDict,
     Field,
+    InstanceOf,
     create_model,
     field_validator,
     model_validator,
@@ -75,14 +76,17 @@ class Fracture(_Table):
     @property
     def damage_model(self) -> Model:
         """With these bounds."""
-        return replace(MODELS[one_of(self.model, MODELS, "damage model")], bounds=self.bounds)
+        return replace(self._unbounded(), bounds=self.bounds)
+
+    def _unbounded(self) -> Model:
+        return MODELS[one_of(self.model, MODELS, "damage model")]
 
     @model_validator(mode="after")
     def _known(self) -> "Fracture":
-        model = self.damage_model
+        known = self._unbounded().settable
         for name in (*self.fixed, *self.bounds):
-            one_of(name, replace(model, bounds={}).settable, f"constant of {self.model}")
-        for name, constant in model.settable.items():
+            one_of(name, known, f"constant of {self.model}")
+        for name, constant in self.damage_model.settable.items():
             if name in self.fixed and name in self.bounds:
                 raise ValueError(f"{name} is both fixed and given bounds. Remove one of the two.")
             if name in self.fixed and not constant.allows(value := self.fixed[name]):
@@ -109,6 +113,15 @@ class Fracture(_Table):
                 "two of the three, with the dispersion above either part."
             )
         return self
+
+
+class OwnFracture(Fracture):
+    """With a model of the user's own, which Python can give and a file cannot."""
+
+    own: InstanceOf[Model]
+
+    def _unbounded(self) -> Model:
+        return self.own
 
 
 class ColumnEntry(_Table):

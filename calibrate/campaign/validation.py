@@ -143,7 +143,7 @@ def compare(
     campaign: LoadedCampaign,
     laws: Sequence[str],
     backstresses: Sequence[int],
-    models: Sequence[str],
+    models: Sequence[object],
     seed: int,
     work: Work,
 ) -> tuple[Rows, Rows]:

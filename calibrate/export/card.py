@@ -11,7 +11,6 @@ from calibrate._version import __version__
 from calibrate.campaign.cautions import grouped
 from calibrate.campaign.parameters import ParameterFile
 from calibrate.errors import InputError
-from calibrate.fracture.models import MODELS
 from calibrate.plasticity.law import Law
 from calibrate.runtime.arrays import FloatArray
 from calibrate.tables.units import INCH, LBF, PSI
@@ -120,10 +119,9 @@ class Card:
             *remarks,
         ]
         if parameters.fracture:
-            model = MODELS[parameters.fracture.model]
             aside = "" if applied else ", which the material card does not apply"
-            lines.append(f"Damage model {model.name}{aside}:")
-            lines.append(model.equation)
+            lines.append(f"Damage model {parameters.fracture.model}{aside}:")
+            lines.append(parameters.fracture.equation)
             if belongs := parameters.fracture.belongs_to:
                 lines.append(f"Its C was fitted with {belongs}.")
         for row in parameters.rows():

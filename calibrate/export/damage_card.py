@@ -47,8 +47,14 @@ class Part:
 
 def fracture_of(card: Card) -> FractureConstants:
     card.parameters.damage_values()  # which refuses parameters that have none
-    assert card.parameters.fracture is not None
-    return card.parameters.fracture
+    fracture = card.parameters.fracture
+    assert fracture is not None
+    if fracture.model not in MODELS:  # the tables rest on the built-in models' shapes
+        raise InputError(
+            f"'{fracture.model}' is a damage model of your own, which no fracture card can hold. "
+            "Export the hardening, and give the solver's output to calibrate.assess in Python."
+        )
+    return fracture
 
 
 def swdm_constants(card: Card, taker: str) -> tuple[dict[str, float], float | None]:

@@ -161,7 +161,12 @@ class Estimator:
         return self._inside(best, [name], np.array([centre + math.copysign(distance, step)]))[name]
 
     def _encode(self, name: str, value: float) -> float:
-        return math.log(value) if self.constants[name].logarithmic else value
+        constant = self.constants[name]
+        return math.log(value) if constant.logarithmic else value / constant.size
+
+    def _decode(self, name: str, x: float) -> float:
+        constant = self.constants[name]
+        return math.exp(x) if constant.logarithmic else x * constant.size
 
     def _bounds(self, name: str) -> tuple[float, float]:
         low, high = self.constants[name].ends
@@ -177,7 +182,6 @@ class Estimator:
 
     def _values(self, start: Values, names: Sequence[str], x: FloatArray) -> dict[str, float]:
         changed = {
-            name: math.exp(value) if self.constants[name].logarithmic else value
-            for name, value in zip(names, x.tolist(), strict=True)
+            name: self._decode(name, value) for name, value in zip(names, x.tolist(), strict=True)
         }
         return {**start, **changed}

@@ -88,7 +88,7 @@ def _fit(
     errors = estimator.standard_errors(fit.values, fit.free)
     errors |= estimator_of(evidence, fit.spent).standard_errors(fit.values, fit.spreads)
     fit.errors = {
-        name: error * (fit.values[name] if estimator.constants[name].logarithmic else 1)
+        name: error * estimator.constants[name].unit_at(fit.values[name])
         for name, error in errors.items()
         if math.isfinite(error)
     }
@@ -108,8 +108,8 @@ def _search(
     assumed = policy.assumed_spreads(evidence, len(free), fixed)
     spreads = [name for name in SPREADS if name not in fixed and name not in assumed]
     searched = [*free, *(name for name in spreads if name == "scatter")]
-    # Only what acts in cycles can give several peaks.
-    varied = [n for n, c in likelihood.model.constants.items() if n in free and c.needs == "cycles"]
+    # What acts through the Lode parameter alone cannot give several peaks.
+    varied = [n for n, c in likelihood.model.constants.items() if n in free and c.needs != "lode"]
     starts: list[dict[str, float]] = []
     for trial in [near] if near else [{}, *trial_values(likelihood.model)]:
         start = {**defaults, **{name: value for name, value in trial.items() if name in varied}}

@@ -59,7 +59,7 @@ def add_intervals(fit: FractureFit, work: Work) -> None:
     top = plain.maximise(fit.values, fit.free, thorough=True)
     for done, name in enumerate(names):
         work.report(STAGE, 0.3 + 0.6 * done / len(names))
-        size = fit.values[name] if plain.constants[name].logarithmic else 1.0
+        size = plain.constants[name].unit_at(fit.values[name])
         error = fit.errors.get(name, 0.2 * size) / size
         if name in fit.free:
             ends = plain.interval(top, fit.free, name, [_cut(fit)] * 2, error, [fit.values, *peaks])
@@ -178,6 +178,8 @@ class Doubt:
         here = np.atleast_1d(function(values))
         slopes = np.zeros((len(self.names), here.size))
         for row, name in enumerate(self.names):
-            step = _STEP * (values[name] if self._constants[name].logarithmic else 1.0)
-            slopes[row] = (function(values | {name: values[name] + step}) - here) / _STEP
+            constant, value = self._constants[name], values[name]
+            unit = constant.unit_at(value)
+            step = _STEP if value + _STEP * unit <= constant.high else -_STEP
+            slopes[row] = (function(values | {name: value + step * unit}) - here) / step
         return slopes

@@ -30,9 +30,8 @@ class Constant:
     trials: tuple[float, ...] = ()  # values that span what steels have, to start searches from
 
     least: float | None = None  # what a user may give, where that is below the search's `low`
-    bounds: tuple[float, float] | None = (
-        None  # the user's, which take the place of `low` and `high`
-    )
+    size: float = 1.0  # what counts as 1 in a search that is not logarithmic
+    bounds: tuple[float, float] | None = None  # the user's, in place of `low` and `high`
 
     @property
     def ends(self) -> tuple[float, float]:
@@ -59,11 +58,15 @@ class Constant:
     def span(self) -> float:
         """The width of what steels have, in the logarithm where that is searched."""
         ends = self.trials or (self.low, self.high)
-        return float(np.ptp(np.log(ends) if self.logarithmic else ends))
+        return float(np.ptp(np.log(ends) if self.logarithmic else np.divide(ends, self.size)))
 
     @property
     def logarithmic(self) -> bool:
         return self.low > 0
+
+    def unit_at(self, value: float) -> float:
+        """Its change for a small step of the search, over that step."""
+        return value if self.logarithmic else self.size
 
 
 @dataclass(frozen=True)
@@ -85,6 +88,9 @@ class Model:
     def names(self) -> list[str]:
         return ["C", *self.constants, "dispersion"]
 
+    def needs_lode(self, values: Values) -> bool:
+        return any(values[name] for name, each in self.constants.items() if each.needs == "lode")
+
     def unit_damage(self, flow: Flow, values: Values) -> FloatArray:
         """D for C = 1, at each step and point."""
         demand, capacity = self.terms(flow, values)
@@ -101,7 +107,7 @@ def trial_values(model: Model) -> list[Values]:
     return [dict(zip(model.constants, each, strict=True)) for each in itertools.product(*grids)]
 
 
-def _never_negative(increments: FloatArray) -> FloatArray:
+def never_negative(increments: FloatArray) -> FloatArray:
     """A running sum that is held at or above zero at each step."""
     total = np.cumsum(increments, axis=0)
     return total - np.minimum(np.minimum.accumulate(total, axis=0), 0)
@@ -113,7 +119,7 @@ def _fading(rate: float, strain: FloatArray) -> FloatArray | float:
 
 def _swdm(flow: Flow, values: Values) -> Terms:
     lode = np.exp(values["kappa"] * np.abs(flow.lode))
-    demand = _never_negative((values["beta"] * flow.growth - flow.shrinkage) * lode)
+    demand = never_negative((values["beta"] * flow.growth - flow.shrinkage) * lode)
     return demand, _fading(values["lambda"], flow.compressive)
 
 
@@ -136,7 +142,7 @@ def _cvgm(flow: Flow, values: Values) -> Terms:
     rate = np.copysign(np.exp(1.5 * np.abs(flow.triaxiality)), flow.triaxiality)
     squeezed = (flow.dp > 0) & (flow.triaxiality < 0)
     before_pull = np.maximum.accumulate(np.cumsum(flow.dp, axis=0) * squeezed, axis=0)
-    return _never_negative(rate * flow.dp), _fading(values["lambda"], before_pull)
+    return never_negative(rate * flow.dp), _fading(values["lambda"], before_pull)
 
 
 def _ge(flow: Flow, values: Values) -> Terms:

@@ -9,7 +9,7 @@ from calibrate.api.parameters import ParameterSource, load_parameters
 from calibrate.campaign.fracture_stage import steel_of
 from calibrate.errors import InputError, located
 from calibrate.fracture.likelihood import probability
-from calibrate.fracture.models import LAYER_C, MODELS
+from calibrate.fracture.models import LAYER_C
 from calibrate.member._check import Check
 from calibrate.members.core import core_life
 from calibrate.members.core_mesh import Core, Stopper, core_mesh
@@ -53,10 +53,11 @@ def core(
     given = load_parameters(parameters)
     with located(given._source):
         values, fracture = given._file.damage_values(), given._file.fracture
+        assert fracture is not None
+        model = fracture.damage_model
         if gas_cut and LAYER_C not in values:
             raise InputError("a gas-cut edge needs a 'gas_cut' section with its own C.")
         laws, depth = steel_of(given._file).for_edge(gas_cut)
-    assert fracture is not None
     if yield_stress is None:
         yield_stress = float(laws[0].flow_stress(np.array(0.002)))
     steel(yield_stress, laws[0].E)
@@ -64,7 +65,7 @@ def core(
     mesh, loading = core_mesh(shape, depth, fineness), steps.loading(length)
     with progress_for(progress) as report:
         tell = (lambda done: report("Cycling the core", done)) if report else lambda done: None
-        life = core_life(mesh, laws, MODELS[fracture.model], values, fracture.length, loading, tell)
+        life = core_life(mesh, laws, model, values, fracture.length, loading, tell)
 
     history, chance = life.history, probability(life.peak, values["dispersion"])
     place = steps.place(loading.locate(life.travel)[0])
