@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 from calibrate.campaign.result import ResultData
 from calibrate.export.tables import cell_text, crack_rows, tensile_rows
-from calibrate.fracture.models import MODELS
 
 if TYPE_CHECKING:
     from jinja2 import Template
@@ -35,7 +34,7 @@ def report_html(result: ResultData, pictures: Mapping[str, bytes]) -> str:
         rows=parameters.rows(),
         error=getattr(parameters.hardening, "error_percent", None),
         correlations=getattr(parameters.hardening, "correlations", None),
-        equation=MODELS[parameters.fracture.model].equation if parameters.fracture else "",
+        equation=parameters.fracture.equation if parameters.fracture else "",
         tensile=tensile_rows(result),
         cracks=crack_rows(result),
         pictures={name: base64.b64encode(png).decode() for name, png in pictures.items()},
