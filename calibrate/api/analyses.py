@@ -32,16 +32,18 @@ class Hardness(Shown):
         self.warnings: list[str] = found.warnings
 
     def to_dict(self) -> dict[str, Any]:
+        """The layer and the line behind its yield stress, in mm, HV and MPa."""
         return self._found.model_dump(exclude={"indents", "failed_indents"})
 
     def to_frame(self) -> pd.DataFrame:
-        """Each indent that has a reading, with its yield stress and whether it was used."""
+        """Each indent that has a reading, in mm, HV and MPa, and whether it was used."""
         found = self._found
         frame = pd.DataFrame(found.indents + found.failed_indents, columns=["distance", "hardness"])
         stress = found.intercept + found.slope * frame["hardness"]
         return frame.assign(yield_stress=stress, used=frame.index < len(found.indents))
 
     def plot(self) -> "Figure":
+        """Hardness in HV against the distance from the edge in mm, with the layer."""
         from calibrate.report.analyses import hardness_plot
 
         return hardness_plot(self._found)
@@ -78,7 +80,8 @@ def hardness(
 ) -> Hardness:
     """Find the layer in a traverse. `correlation` is a lab's own table of hardness and yield stress.
 
-    `columns` may name the traverse's `distance` and `hardness`.
+    `depth`, in mm, takes the place of the one found. `columns` may name the traverse's `distance` and
+    `hardness`.
     """
     if depth is not None and not 0 < depth < 1000:
         raise InputError("give depth as a positive length in mm, under 1,000.")
@@ -96,6 +99,7 @@ class Fatigue(Shown):
         self.warnings: list[str] = [note.text for note in lives.notes if note.warning]
 
     def to_dict(self) -> dict[str, Any]:
+        """The constants, which have no unit, with their 90 % `intervals`, `notes` and `warnings`."""
         return self._curve.values | {
             "intervals": self._curve.intervals,
             "notes": self._notes,
@@ -103,6 +107,7 @@ class Fatigue(Shown):
         }
 
     def to_frame(self) -> pd.DataFrame:
+        """A row for each constant, with the `low` and `high` ends of its 90 % interval."""
         return frame_of(self._tables()[0])
 
     def life(self, amplitude: ArrayLike, probability: float = 0.5) -> FloatArray:
@@ -110,6 +115,7 @@ class Fatigue(Shown):
         return self._curve.life(np.asarray(amplitude, dtype=float), probability)
 
     def plot(self) -> "Figure":
+        """The tests and the fitted curve, as strain amplitude against life."""
         from calibrate.report.analyses import fatigue_plot
 
         return fatigue_plot(self._curve)

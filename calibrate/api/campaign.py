@@ -54,7 +54,10 @@ def _coupon_row(coupon: CouponResult) -> dict[str, Any]:
 
 
 class Coupon(Shown):
-    """One coupon as it will be fitted. Get them from `Campaign.coupons`."""
+    """One coupon as it will be fitted. Get them from `Campaign.coupons`.
+
+    `name` is its own, `notes` say how it was read and cleaned, and `warnings` what may be wrong.
+    """
 
     def __init__(self, coupon: LoadedCoupon, summary: CouponResult) -> None:
         self._coupon, self._summary = coupon, summary
@@ -64,7 +67,7 @@ class Coupon(Shown):
 
     @property
     def crack(self) -> dict[str, float] | None:
-        """The given or detected crack, as the campaign file would state it."""
+        """The given or detected crack, as the campaign file would state it, in mm."""
         test = self._coupon.test
         if test.crack is None:
             return None
@@ -72,7 +75,7 @@ class Coupon(Shown):
         return {"excursion": test.crack.excursion, "displacement": test.crack.displacement + offset}
 
     def to_frame(self) -> pd.DataFrame:
-        """The whole clean curve, or the protocol's targets.
+        """The whole clean curve, or the protocol's targets, in N, mm, MPa and plain strain.
 
         `logged` is the deformation before it was zeroed, which is what `crack` refers to.
         """
@@ -86,6 +89,7 @@ class Coupon(Shown):
         )
 
     def plot(self) -> Figure:
+        """The clean curve with its crack, or the protocol if there is no curve."""
         from calibrate.report.curves import coupon_plot, protocol_plot
 
         summary = self._summary
@@ -116,10 +120,12 @@ class Tables(Shown):
 
     @property
     def hardening(self) -> pd.DataFrame:
+        """A row for each coupon, or each law, with its error in % when fitted and when held out."""
         return frame_of(self._hardening)
 
     @property
     def fracture(self) -> pd.DataFrame:
+        """A row for each coupon, or each damage model. Displacements are in mm and misses in %."""
         return frame_of(self._fracture)
 
     def save(self, folder: PathLike) -> None:
@@ -152,6 +158,7 @@ class Campaign(Shown):
 
     @property
     def material(self) -> str:
+        """The steel's name."""
         return self._loaded.file.material.name
 
     @property
@@ -163,6 +170,7 @@ class Campaign(Shown):
 
     @property
     def warnings(self) -> list[str]:
+        """What was guessed or looks odd in the coupons, as sentences. It needs no fit."""
         return grouped(each for summary in self._summaries() for each in summary.cautions())
 
     def to_dict(self) -> dict[str, Any]:
@@ -170,6 +178,7 @@ class Campaign(Shown):
         return deepcopy(self._loaded.tables)
 
     def to_frame(self) -> pd.DataFrame:
+        """A row for each coupon: its specimen, its use and its crack, with the displacement in mm."""
         return frame_of(self._tables()[0])
 
     def plot(self) -> Figure:

@@ -57,6 +57,7 @@ class Inspection(Shown):
 
     @property
     def warnings(self) -> list[str]:
+        """What was guessed or looks odd in the file, as sentences."""
         return list(self._summary["warnings"])
 
     def to_dict(self) -> dict[str, Any]:
@@ -64,7 +65,7 @@ class Inspection(Shown):
         return self._found.to_dict()
 
     def to_frame(self) -> pd.DataFrame:
-        """The clean curve."""
+        """The clean curve, in N, mm, MPa and plain strain, with each row's excursion and line."""
         return curve_frame(self._curves()[1])
 
     def plot(self) -> Figure:

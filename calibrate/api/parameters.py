@@ -100,10 +100,12 @@ class Parameters(Shown):
 
     @property
     def material(self) -> str:
+        """The steel's name."""
         return self._file.material
 
     @property
     def warnings(self) -> list[str]:
+        """What may make the constants wrong, as sentences, the gravest first."""
         return list(self._file.warnings)
 
     def to_dict(self) -> dict[str, Any]:
@@ -116,12 +118,14 @@ class Parameters(Shown):
         return frame_of(parameter_rows(self._file, card_of(self._file, units).units))
 
     def save(self, path: PathLike) -> None:
+        """Write parameters.json, in MPa and mm, under this name. `load_parameters` reads it."""
         self.export("json", path)
 
     @plain_arguments
     def export(self, format: str, path: PathLike | None = None, *, units: str = "mm-N-MPa") -> str:
         """A solver card or table as text, also written to `path` if that is given.
 
+        `format` is one of `formats`, and `units` is "mm-N-MPa", "m-N-Pa" or "in-kip-ksi".
         `xlsx` needs a path and returns no text. A check deck gets its expected curve beside it.
         """
         chosen = format_named(format)

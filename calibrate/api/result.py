@@ -45,20 +45,22 @@ class Result(Shown):
 
     @property
     def parameters(self) -> Parameters:
+        """The constants, in MPa and mm."""
         return Parameters(self._data.parameters)
 
     @property
     def warnings(self) -> list[str]:
+        """What may make the constants wrong, as sentences, the gravest first."""
         return self.parameters.warnings
 
     @property
     def error_percent(self) -> float | None:
-        """The error of the hardening fit, or None if the constants were given."""
+        """The error of the hardening fit in %, or None if the constants were given."""
         return getattr(self._data.parameters.hardening, "error_percent", None)
 
     @property
     def coupons(self) -> pd.DataFrame:
-        """The rows of coupons.csv."""
+        """The rows of coupons.csv. Displacements are in mm, and errors and reductions of area in %."""
         return frame_of(coupon_rows(self._data))
 
     @property
@@ -73,17 +75,17 @@ class Result(Shown):
 
     @property
     def cracks(self) -> pd.DataFrame:
-        """For each kind of test, the median observed crack, the predicted one and its 90 % range."""
+        """For each kind of test, the median observed crack, the predicted one and its 90 % range, in mm."""
         return frame_of(crack_rows(self._data))
 
     @property
     def tensile(self) -> pd.DataFrame:
-        """Rp0.2, Rm and the elongations of each tensile test, and of each card."""
+        """Rp0.2 and Rm in MPa, and the elongations in %, of each tensile test and of each card."""
         return frame_of(tensile_rows(self._data))
 
     @property
     def next_test(self) -> dict[str, Any] | None:
-        """The test that would tell the most: `text`, `shape`, `dimensions`, `protocol` and so on."""
+        """The test that would tell the most: `text`, `shape`, `dimensions`, `protocol` and so on, in mm."""
         return self._data.next_test.model_dump() if self._data.next_test else None
 
     @property
@@ -92,7 +94,7 @@ class Result(Shown):
         return ["curves", *plots_of(self._data)]
 
     def to_frame(self) -> pd.DataFrame:
-        """The constants."""
+        """A row for each constant, in MPa and mm, with its 90 % interval and status."""
         return self.parameters.to_frame()
 
     def plot(self, name: str = "curves") -> Figure:

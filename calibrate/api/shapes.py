@@ -26,7 +26,7 @@ class Shapes(Shown):
 
     @plain_arguments
     def sketch(self, shape: str, /, **sizes: float) -> str:
-        """A drawing to scale, as SVG. Dimensions that are left out take typical proportions."""
+        """A drawing to scale, as SVG, of `sizes` in mm. Those left out take typical proportions."""
         if shape not in SHAPES:
             raise InputError(f"'{shape}' is no shape. {suggestion(shape, SHAPES)}")
         SHAPES[shape].check_names(shape, sizes)

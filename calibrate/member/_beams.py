@@ -61,6 +61,7 @@ def beam(
     These come from a `protocol` in radians, or by rainflow from a moment-rotation `record`.
     `gradient` is 1 for a cantilever and 2 for double curvature. `theta_max` is a measured rotation
     at the monotonic peak. `stiffened` takes the curves of beams whose local buckling is prevented.
+    `length` is in mm, stresses and `E` in MPa, and rotations in radians.
     """
     web = Plate(yield_stress if web_yield_stress is None else web_yield_stress, E)
     found = beam_of(section, length, web, Plate(yield_stress, E), gradient)

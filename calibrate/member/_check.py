@@ -41,7 +41,7 @@ class Check(Shown):
         return known[name]
 
     def to_dict(self) -> dict[str, Any]:
-        """What the command prints with --json."""
+        """What the command prints with --json. `units` has the unit of each value that has one."""
         values = {name: value for name, (value, _) in self._facts.items()}
         units = {name: unit for name, (_, unit) in self._facts.items() if unit}
         tables = {name: [dict(row) for row in rows] for name, rows in self._rows.items()}
@@ -58,6 +58,7 @@ class Check(Shown):
         write_atomically(Path(path), csv_bytes(frame.columns, cells.itertuples(index=False)))
 
     def plot(self) -> Plot:
+        """The curves behind the check, with their units on the axes."""
         return member_plot(self._charts)
 
     def _title(self) -> str:

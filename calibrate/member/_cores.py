@@ -42,6 +42,7 @@ def core(
     `length` is the yielding length, over which the protocol's strains are taken. `stopper` is its
     height, the length of its flat top and its radius, in mm. `yield_stress` only scales the
     cumulative plastic deformation `cpd`, and is the 0.2 % proof stress by default.
+    Sizes are in mm and stresses in MPa. `imperfection` is a share of the width.
     """
     if stopper is not None and len(stopper) != 3:
         raise InputError("stopper needs three lengths in mm: its height, length and radius.")

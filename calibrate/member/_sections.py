@@ -92,7 +92,7 @@ def surfaces(
     """Identify a multi-surface law from a tension test and tests with one reversal each.
 
     Each file or DataFrame gives stress and strain. `model` is minagawa or petersson-popov, and `E` is the
-    tests' median by default.
+    tests' median by default, in MPa.
     """
     model = one_of("model", model, (MINAGAWA, PETERSSON_POPOV))
     tests = enumerate((tension, *listed(reversals)), 1)
@@ -165,8 +165,8 @@ def section(
     """The moment of a section such as H-125x125x6.5x9 or R-200x100, through curvatures in 1/mm.
 
     `steel` is a set of parameters, a `Surfaces`, or the yield stress of an elastic-perfectly
-    plastic steel of modulus `E`. `axial_force` is in N, with tension positive. `residual_stress`
-    is the compression at the flange tips, in MPa.
+    plastic steel of modulus `E`, in MPa. `axial_force` is in N, with tension positive.
+    `residual_stress` is the compression at the flange tips, in MPa.
     """
     cut, targets, warnings = read_section(shape), _path(curvature, "curvature"), list[str]()
     fibres = cut.fibres(one_of("axis", axis, ("strong", "weak")) == "weak")

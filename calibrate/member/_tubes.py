@@ -50,6 +50,7 @@ def tube(
 
     `length` is the buckling length. `mode` is that of local buckling: bending or elephant-foot.
     `model` is M3, M5 or M6, and `constants` replaces some of its own, such as those of `fit_tube`.
+    Sizes are in mm, and `yield_stress` and `E` in MPa.
     """
     brace = Tube(diameter, thickness, length, yield_stress, E, eccentricity)
     mode, model = one_of("mode", mode, MODES), one_of("model", model, VERSIONS)
@@ -132,6 +133,7 @@ def fit_tube(
     """Fit the hysteresis to a record of force and displacement, with tension positive.
 
     The record should end at the crack, which the model knows nothing of.
+    Sizes are in mm, and `yield_stress` and `E` in MPa.
     """
     brace = Tube(diameter, thickness, length, yield_stress, E)
     source = source_of(record, columns, sheet, test)
