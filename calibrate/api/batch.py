@@ -12,7 +12,7 @@ import pandas as pd
 
 from calibrate._version import __version__
 from calibrate.api.display import PathLike, ProgressChoice, frame_of, progress_for
-from calibrate.api.loading import CampaignSource, load
+from calibrate.api.loading import CampaignSource, is_data_by_name, load
 from calibrate.errors import CalibrateError, InputError
 from calibrate.export.tables import as_csv
 from calibrate.runtime.files import safe_name
@@ -21,9 +21,8 @@ from calibrate.runtime.plain import is_frame, listed, plain_arguments
 from calibrate.runtime.work import POLL, core_count, threads
 
 Row = dict[str, Any]
-Task = tuple[
-    CampaignSource, str, int, int
-]  # the campaign, its folder for results, the seed and the cores
+# The campaign, its folder for results, the seed and the cores.
+Task = tuple[CampaignSource, str, int, int]
 Finished = Callable[[str, Row], None]
 
 
@@ -51,13 +50,14 @@ def _calibrate(task: Task, version: str = __version__) -> Row:
 
 def _named(source: Any, number: int) -> list[tuple[str, CampaignSource]]:
     """The campaigns of one source, each after a name for its folder."""
+    if is_data_by_name(source):  # to `load` they are replicates, but here each is its own steel
+        return [(safe_name(str(name)), {name: data}) for name, data in source.items()]
     if isinstance(source, dict) or is_frame(source):
         return [(f"campaign-{number}", source)]
     if not isinstance(source, str):
         raise InputError(f"source {number} is {source!r:.60}. Give a file, a dict or a DataFrame.")
-    inside = (
-        sorted(Path(source).rglob("campaign*.toml")) if Path(source).is_dir() else [Path(source)]
-    )
+    given = Path(source)
+    inside = sorted(given.rglob("campaign*.toml")) if given.is_dir() else [given]
     if not inside:
         raise InputError(f"{source}: it holds no campaign*.toml. Name the campaign files.")
     return [(_name_of(path), os.fspath(path)) for path in map(Path.resolve, inside)]
@@ -74,7 +74,8 @@ def _find(sources: Sequence[Any]) -> dict[str, CampaignSource]:
     if not campaigns:
         raise InputError("name at least one campaign file, or a folder of them.")
     found, counts = {}, Counter[str]()
-    once = {each if isinstance(each, str) else name: (name, each) for name, each in campaigns}
+    # A file that is named twice runs once.
+    once = {c if isinstance(c, str) else i: (name, c) for i, (name, c) in enumerate(campaigns)}
     for name, campaign in once.values():
         stem = name
         while counts[name.casefold()]:
@@ -131,8 +132,9 @@ def batch(
     """Calibrate each campaign into its own folder of `out`, and write summary.csv there.
 
     A source is a campaign file or dict, a tensile test's file or DataFrame, a folder to search for
-    campaign*.toml, or a list of those. One failure does not stop the rest.
-    Workers of a Dask `scheduler` must see the same paths as this computer.
+    campaign*.toml, or a list of those. Tests may also come as a dict by name, and each is fitted
+    alone. One failure does not stop the rest. Workers of a Dask `scheduler` must see the same paths
+    as this computer.
     """
     campaigns, folder, cores = _find(sources), Path(out).resolve(), core_count(jobs)
     check_writable(folder)

@@ -25,7 +25,7 @@ def _is_data(source: object) -> bool:
     return is_frame(source) or (isinstance(source, str) and Path(source).suffix.lower() != ".toml")
 
 
-def _are_named_coupons(source: object) -> bool:
+def is_data_by_name(source: object) -> bool:
     """A dict of files or DataFrames, with no key of a campaign's."""
     if not isinstance(source, dict) or source.keys() & CampaignFile.model_fields.keys():
         return False
@@ -59,7 +59,7 @@ def load(
         pair
         for source in sources
         for each in listed(source)
-        for pair in (each.items() if _are_named_coupons(each) else [(None, each)])
+        for pair in (each.items() if is_data_by_name(each) else [(None, each)])
     ]
     if given and all(_is_data(data) for _, data in given):
         inputs = Inputs(folder or Path(), folder)

@@ -96,6 +96,8 @@ def test_batch_takes_a_list_of_anything_that_load_does(tmp_path):
         summary["message"], ("DataFrame 1", "coupons", "not found"), strict=True
     ):
         assert cause in message
+    heats = dict.fromkeys("ab", sources[0])
+    assert list(calibrate.batch(heats, out=tmp_path, progress=False)["campaign"]) == ["a", "b"]
 
 
 def test_a_frame_of_element_numbers_is_a_set():
