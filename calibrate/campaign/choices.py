@@ -12,6 +12,7 @@ from calibrate.campaign.schema import CampaignFile, Fracture, Hardening, OwnFrac
 from calibrate.errors import InputError, located
 from calibrate.fracture.models import MODELS, SPREADS
 from calibrate.fracture.own import OwnModel
+from calibrate.plasticity.law import MAX_BACKSTRESSES
 from calibrate.plasticity.laws import LAWS
 
 Tables = dict[str, Any]
@@ -135,6 +136,6 @@ def _place(name: object, of_fracture: set[str]) -> tuple[str, str]:
     section, _, own = str(name).rpartition(".")
     if section in ("hardening", "fracture"):
         return section, own
-    of_hardening = {each for form in LAWS.values() for each in form.names(1)}
+    of_hardening = {each for form in LAWS.values() for each in form.names(MAX_BACKSTRESSES)}
     nearest = get_close_matches(str(name), sorted(of_fracture | of_hardening), n=1, cutoff=0.7)
     return "fracture" if of_fracture.intersection(nearest) else "hardening", str(name)
