@@ -19,10 +19,12 @@ if TYPE_CHECKING:
     from calibrate.api.analyses import Fatigue, Hardness, fatigue, hardness
     from calibrate.api.assessment import Assessment, assess, odb_script
     from calibrate.api.batch import batch
-    from calibrate.api.campaign import Campaign, Coupon, Tables, demo_campaign, init, load
+    from calibrate.api.campaign import Campaign, Coupon, Tables
+    from calibrate.api.damage_model import DamageModel
     from calibrate.api.drafts import apply_sheet, guess_groups
     from calibrate.api.estimate import estimate
     from calibrate.api.inspection import Inspection, inspect
+    from calibrate.api.loading import demo_campaign, init, load
     from calibrate.api.parameters import Parameters, load_parameters
     from calibrate.api.result import Result, load_result
     from calibrate.api.shapes import Shapes, shapes
@@ -32,6 +34,7 @@ __all__ = [
     "CalibrateError",
     "Campaign",
     "Coupon",
+    "DamageModel",
     "Fatigue",
     "Hardness",
     "InputError",
@@ -62,10 +65,12 @@ __all__ = [
 
 _MODULES = (
     "parameters",
+    "damage_model",
     "inspection",
     "shapes",
     "result",
     "campaign",
+    "loading",
     "estimate",
     "analyses",
     "drafts",

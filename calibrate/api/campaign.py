@@ -10,21 +10,19 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
+from calibrate.api.damage_model import DamageModel, chosen_model
 from calibrate.api.display import PathLike, ProgressChoice, Shown, frame_of, progress_for
-from calibrate.api.inspection import coupon_settings, curve_frame
+from calibrate.api.inspection import curve_frame
 from calibrate.api.parameters import ParameterSource, load_parameters
 from calibrate.api.result import Result
 from calibrate.campaign import validation
 from calibrate.campaign.cautions import grouped
 from calibrate.campaign.choices import with_choices
 from calibrate.campaign.coupon import Coupon as LoadedCoupon
-from calibrate.campaign.loaded import LoadedCampaign, load_campaign, load_smooth_files, load_tables
+from calibrate.campaign.loaded import LoadedCampaign
 from calibrate.campaign.result import CouponResult
 from calibrate.campaign.run import check_campaign, describe_coupon, run
 from calibrate.campaign.simulate import simulate_campaign
-from calibrate.campaign.starter import starter_text
 from calibrate.errors import CalibrateError, InputError, located
 from calibrate.export.tables import Rows, as_csv
 from calibrate.fracture.models import MODELS
@@ -32,11 +30,10 @@ from calibrate.plasticity.laws import LAWS
 from calibrate.report.outputs import check_inputs, draw_ahead, save_result
 from calibrate.runtime import pandas as pd
 from calibrate.runtime.cache import Arrays, Cache
-from calibrate.runtime.files import refuse_overwriting, safe_name, write_atomically
+from calibrate.runtime.files import refuse_overwriting, safe_name
 from calibrate.runtime.folder import CACHE, check_writable, locked, write_together
-from calibrate.runtime.plain import plain, plain_arguments
+from calibrate.runtime.plain import listed, plain, plain_arguments
 from calibrate.runtime.work import Work, workers
-from calibrate.tables.source import Choices, Data, source_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -57,7 +54,10 @@ def _coupon_row(coupon: CouponResult) -> dict[str, Any]:
 
 
 class Coupon(Shown):
-    """One coupon as it will be fitted. Get them from `Campaign.coupons`."""
+    """One coupon as it will be fitted. Get them from `Campaign.coupons`.
+
+    `name` is its own, `notes` say how it was read and cleaned, and `warnings` what may be wrong.
+    """
 
     def __init__(self, coupon: LoadedCoupon, summary: CouponResult) -> None:
         self._coupon, self._summary = coupon, summary
@@ -68,7 +68,7 @@ class Coupon(Shown):
 
     @property
     def crack(self) -> dict[str, float] | None:
-        """The given or detected crack, as the campaign file would state it."""
+        """The given or detected crack, as the campaign file would state it, in mm."""
         test = self._coupon.test
         if test.crack is None:
             return None
@@ -76,7 +76,7 @@ class Coupon(Shown):
         return {"excursion": test.crack.excursion, "displacement": test.crack.displacement + offset}
 
     def to_frame(self) -> pd.DataFrame:
-        """The whole clean curve, or the protocol's targets.
+        """The whole clean curve, or the protocol's targets, in N, mm, MPa and plain strain.
 
         `logged` is the deformation before it was zeroed, which is what `crack` refers to.
         `time` is there if the file has it.
@@ -93,6 +93,7 @@ class Coupon(Shown):
         return frame
 
     def plot(self) -> Figure:
+        """The clean curve with its crack, or the protocol if there is no curve."""
         from calibrate.report.curves import coupon_plot, protocol_plot
 
         summary = self._summary
@@ -123,10 +124,12 @@ class Tables(Shown):
 
     @property
     def hardening(self) -> pd.DataFrame:
+        """A row for each coupon, or each law, with its error in % when fitted and when held out."""
         return frame_of(self._hardening)
 
     @property
     def fracture(self) -> pd.DataFrame:
+        """A row for each coupon, or each damage model. Displacements are in mm and misses in %."""
         return frame_of(self._fracture)
 
     def save(self, folder: PathLike) -> None:
@@ -159,6 +162,7 @@ class Campaign(Shown):
 
     @property
     def material(self) -> str:
+        """The steel's name."""
         return self._loaded.file.material.name
 
     @property
@@ -170,6 +174,7 @@ class Campaign(Shown):
 
     @property
     def warnings(self) -> list[str]:
+        """What was guessed or looks odd in the coupons, as sentences. It needs no fit."""
         return grouped(each for summary in self._summaries() for each in summary.cautions())
 
     def to_dict(self) -> dict[str, Any]:
@@ -177,6 +182,7 @@ class Campaign(Shown):
         return deepcopy(self._loaded.tables)
 
     def to_frame(self) -> pd.DataFrame:
+        """A row for each coupon: its specimen, its use and its crack, with the displacement in mm."""
         return frame_of(self._tables()[0])
 
     def plot(self) -> Figure:
@@ -209,7 +215,7 @@ class Campaign(Shown):
         progress: ProgressChoice = True,
         law: str | None = None,
         backstresses: int | None = None,
-        model: str | None = None,
+        model: str | DamageModel | None = None,
         fixed: Mapping[str, float] | None = None,
         bounds: Mapping[str, tuple[float, float]] | None = None,
         hardening: ParameterSource | None = None,
@@ -218,13 +224,19 @@ class Campaign(Shown):
     ) -> Result:
         """Calibrate. `law`, `backstresses`, `model`, `fixed`, `bounds` and `prior` override the campaign.
 
+        `model` is one of `Parameters.models`, or a `DamageModel`.
         `fixed={"lambda": 0}` and `bounds={"Q": (0, 300)}` take the names of `Parameters.constants`,
         with stresses in MPa. Either replaces whatever the campaign says of that constant.
         `hardening` gives those constants, so that only fracture is fitted. With `out`, the result
         is saved there along with each finished stage, so that a killed run resumes.
         """
         loaded = self._loaded.changed(
-            law=law, backstresses=backstresses, model=model, fixed=fixed, bounds=bounds, prior=prior
+            law=law,
+            backstresses=backstresses,
+            model=chosen_model(model),
+            fixed=fixed,
+            bounds=bounds,
+            prior=prior,
         )
         given = None if hardening is None else load_parameters(hardening)
         if given:
@@ -259,6 +271,7 @@ class Campaign(Shown):
             cache.prune()
         return Result(data, inputs, kept)
 
+    @plain_arguments
     def simulate(
         self,
         parameters: ParameterSource,
@@ -287,6 +300,7 @@ class Campaign(Shown):
             )
         return tables
 
+    @plain_arguments
     def validate(
         self, *, seed: int = 0, jobs: int | None = None, progress: ProgressChoice = True
     ) -> Tables:
@@ -297,19 +311,26 @@ class Campaign(Shown):
                 *validation.validate(self._loaded, seed, work),
             )
 
+    @plain_arguments
     def compare(
         self,
         *,
         laws: Sequence[str] = tuple(LAWS),
         backstresses: Sequence[int] = (1, 2, 3),
-        models: Sequence[str] = tuple(MODELS),
+        models: Sequence[str | DamageModel] = tuple(MODELS),
         seed: int = 0,
         jobs: int | None = None,
         progress: ProgressChoice = True,
     ) -> Tables:
-        """Fit each hardening law and each damage model, and score them on held-out coupons."""
+        """Fit each hardening law and each damage model, and score them on held-out coupons.
+
+        `models` holds names of `Parameters.models`, and any `DamageModel`.
+        """
+        rivals = [chosen_model(each) for each in listed(models)]
         with self._working(jobs, progress) as work:
-            tables = validation.compare(self._loaded, laws, backstresses, models, seed, work)
+            tables = validation.compare(
+                self._loaded, listed(laws), listed(backstresses), rivals, seed, work
+            )
         return Tables("Comparison: a lower error, AIC or miss is better", *tables)
 
     @contextmanager
@@ -338,61 +359,3 @@ class Campaign(Shown):
 
     def _tables(self) -> Sequence[Rows]:
         return [[_coupon_row(summary) for summary in self._summaries()]]
-
-
-@plain_arguments
-def load(
-    *sources: PathLike | Mapping[str, Any],
-    within: PathLike | None = None,
-    columns: Choices = None,
-    sheet: str | None = None,
-    test: int | None = None,
-    dimensions: Mapping[str, float] | None = None,
-    clean: Mapping[str, Any] | None = None,
-    reduction_of_area: float | Sequence[float] | None = None,
-) -> Campaign:
-    """Read a campaign file, a dict of the same form, or the files of smooth coupons.
-
-    With `within`, no path in the campaign may lead out of that folder, and a dict's paths start there.
-    The other arguments are a coupon's keys in a campaign file, and hold for each smooth coupon's
-    file. Without `test`, each test in a file is a coupon. `reduction_of_area` may list one for each.
-    """
-    folder = None if within is None else Path(within)
-    settings = coupon_settings(columns, sheet, test, dimensions, clean)
-    reductions = [] if reduction_of_area is None else np.ravel(reduction_of_area).tolist()
-    if (settings or reductions) and any(
-        isinstance(s, Mapping) or Path(s).suffix.lower() == ".toml" for s in sources
-    ):
-        key = min(settings, default="reduction_of_area")
-        raise InputError(f"a campaign gives {key} for each coupon. Put it there.")
-    if len(sources) == 1 and isinstance(sources[0], Mapping):
-        return Campaign(load_tables(dict(sources[0]), folder or Path(), folder))
-    paths = [Path(source) for source in sources if not isinstance(source, Mapping)]
-    campaigns = [path for path in paths if path.suffix.lower() == ".toml"]
-    if not paths or len(paths) < len(sources) or (campaigns and len(paths) > 1):
-        raise InputError("give one campaign file, or the files of one or more smooth coupons.")
-    return Campaign(
-        load_campaign(paths[0], folder)
-        if campaigns
-        else load_smooth_files(paths, settings, folder, reductions)
-    )
-
-
-def demo_campaign() -> Path:
-    """The campaign file of the simulated demo."""
-    package = Path(__file__).parents[1]
-    installed = package / "coupon_data"
-    return (installed if installed.is_dir() else package.parent / "coupon_data") / "campaign.toml"
-
-
-def init(folder: PathLike, *, sheet: Data | None = None) -> Path:
-    """Write a commented campaign.toml into a folder of exports. An existing one is never replaced.
-
-    A `sheet` of coupons gives specimens, sizes and cracks. One in the folder is found by itself.
-    """
-    path = Path(folder) / "campaign.toml"
-    if path.exists():
-        raise InputError(f"{path}: it exists already. Rename or delete it first.")
-    given = None if sheet is None else source_of(sheet)
-    write_atomically(path, starter_text(Path(folder), given).encode())
-    return path

@@ -9,6 +9,7 @@ from calibrate.campaign import guesses
 from calibrate.campaign.sheet_edit import with_sheet
 from calibrate.errors import InputError
 from calibrate.runtime import pandas as pd
+from calibrate.runtime.plain import plain_arguments
 from calibrate.tables.source import Data, source_of
 
 
@@ -27,6 +28,7 @@ def guess_groups(curves: Mapping[str, pd.DataFrame]) -> dict[str, list[str]]:
     return guesses.guess_groups(openings)
 
 
+@plain_arguments
 def apply_sheet(tables: Mapping[str, Any], sheet: Data) -> tuple[dict[str, Any], list[str]]:
     """A campaign's tables with a sheet's specimens, sizes and cracks in them, and what was done.
 

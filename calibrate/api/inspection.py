@@ -16,6 +16,7 @@ from calibrate.coupons.traverse import is_traverse
 from calibrate.errors import InputError, located
 from calibrate.export.tables import Rows
 from calibrate.runtime import pandas as pd
+from calibrate.runtime.plain import plain_arguments
 from calibrate.tables.grid import first_and_last_lines
 from calibrate.tables.reading import pick_test, read_headers
 from calibrate.tables.source import Choices, Data, source_of
@@ -58,6 +59,7 @@ class Inspection(Shown):
 
     @property
     def warnings(self) -> list[str]:
+        """What was guessed or looks odd in the file, as sentences."""
         return list(self._summary["warnings"])
 
     def to_dict(self) -> dict[str, Any]:
@@ -65,7 +67,7 @@ class Inspection(Shown):
         return self._found.to_dict()
 
     def to_frame(self) -> pd.DataFrame:
-        """The clean curve."""
+        """The clean curve, in N, mm, MPa and plain strain, with each row's excursion and line."""
         return curve_frame(self._curves()[1])
 
     def plot(self) -> Figure:
@@ -76,6 +78,7 @@ class Inspection(Shown):
         return cleaning_plot(self._found.record.source.name, *map(sketch, self._curves()))
 
     @staticmethod
+    @plain_arguments
     def columns(path: Data, *, sheet: str | None = None, test: int | None = None) -> list[str]:
         """The names of a file's columns in order, whether or not they are understood."""
         source = source_of(path, sheet=sheet, test=test)
@@ -85,6 +88,7 @@ class Inspection(Shown):
         return [header.label for header in headers]
 
     @staticmethod
+    @plain_arguments
     def tests(path: Data, *, sheet: str | None = None) -> list[str]:
         """A name for each test in a file, which may be empty. A hardness traverse holds none."""
         source = source_of(path, sheet=sheet)
@@ -98,6 +102,7 @@ class Inspection(Shown):
         return is_sheet(source_of(path))
 
     @staticmethod
+    @plain_arguments
     def lines(path: Data, *, sheet: str | None = None) -> dict[str, dict[int, str]]:
         """The first 150 and last 10 lines as written, by sheet and by their number from 1."""
         return first_and_last_lines(source_of(path, sheet=sheet))
@@ -166,6 +171,7 @@ def coupon_settings(
     return given | {key: v for key, v in (("sheet", sheet), ("test", test)) if v is not None}
 
 
+@plain_arguments
 def inspect(
     path: Data,
     *,

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from calibrate.api.damage_model import DamageModel
 from calibrate.api.display import PathLike, Shown, frame_of
 from calibrate.campaign.cautions import grouped
 from calibrate.campaign.documents import read_json, validated
@@ -100,26 +101,32 @@ class Parameters(Shown):
 
     @property
     def material(self) -> str:
+        """The steel's name."""
         return self._file.material
 
     @property
     def warnings(self) -> list[str]:
+        """What may make the constants wrong, as sentences, the gravest first."""
         return list(self._file.warnings)
 
     def to_dict(self) -> dict[str, Any]:
         """The content of parameters.json. `load_parameters` takes it back."""
         return dict(json.loads(self._file.to_json()))
 
+    @plain_arguments
     def to_frame(self, units: str = "mm-N-MPa") -> pd.DataFrame:
         """A row for each constant, with its unit, 90 % interval and status."""
         return frame_of(parameter_rows(self._file, card_of(self._file, units).units))
 
     def save(self, path: PathLike) -> None:
+        """Write parameters.json, in MPa and mm, under this name. `load_parameters` reads it."""
         self.export("json", path)
 
+    @plain_arguments
     def export(self, format: str, path: PathLike | None = None, *, units: str = "mm-N-MPa") -> str:
         """A solver card or table as text, also written to `path` if that is given.
 
+        `format` is one of `formats`, and `units` is "mm-N-MPa", "m-N-Pa" or "in-kip-ksi".
         `xlsx` needs a path and returns no text. A check deck gets its expected curve beside it.
         """
         chosen = format_named(format)
@@ -149,6 +156,7 @@ class Parameters(Shown):
                 usable[name] = each.title
         return usable
 
+    @plain_arguments
     def into_deck(
         self,
         deck: PathLike,
@@ -193,10 +201,21 @@ class Parameters(Shown):
         with located(self._source):
             return np.asarray(uniaxial(pack(self._file.law()), path)[0][0])
 
-    def with_model(self, model: str) -> Parameters:
-        """The same damage as `swdm` or `swdfm` constants. It is exact, and needs lambda = 0."""
+    @plain_arguments
+    def with_model(self, model: str | DamageModel) -> Parameters:
+        """The same damage as `swdm` or `swdfm` constants. It is exact, and needs lambda = 0.
+
+        Or give the `DamageModel` that saved constants were fitted with, so that `assess` can use them.
+        """
         with located(self._source):
             values, data = self._file.damage_values(), self.to_dict()
+            if isinstance(model, DamageModel):
+                file = self._file.with_own(model._model)
+                if file.fracture and file.fracture.damage_model is not model._model:
+                    raise InputError(
+                        f"these constants are for {file.fracture.model}. Fit your model."
+                    )
+                return Parameters(file, self._source, self._paths)
             fracture, layer = converted(data["fracture"]["model"], model, values)
             kept = {
                 k: v for k, v in data["fracture"].items() if k in ("length", "tested", *SPREADS)
@@ -236,6 +255,7 @@ class Parameters(Shown):
 ParameterSource = Parameters | PathLike | Mapping[str, Any]
 
 
+@plain_arguments
 def load_parameters(source: ParameterSource) -> Parameters:
     """Constants from a parameters.json, a dict of the same form, or the name of a published set.
 
@@ -245,6 +265,11 @@ def load_parameters(source: ParameterSource) -> Parameters:
         return source
     if isinstance(source, Mapping):
         return Parameters(validated(ParameterFile, dict(source)))
+    if not isinstance(source, str):
+        raise InputError(
+            f"the parameters are a {type(source).__name__}. Give a result's `parameters`, a "
+            "parameters.json, a dict of the same form, or the name of a published set."
+        )
     path = Path(source)
     settle(path.parent)
     if not path.is_file() and (known := published(str(source))):

@@ -18,6 +18,8 @@ _APART = 0.015  # the least gap that bears out a difference between names
 _RUNGS = np.geomspace(0.005, 50, 61)  # mm: the displacements at which forces are compared
 _COMPARED = 5  # the last rungs that two curves share, where slack and a toe matter least
 _LOADED = 0.3  # of the last force: from here on the rest of two curves is compared, at half weight
+_FIRST_ROW = 2
+_LOADING = re.compile(r"(mono|cyc|pull|tens|comp|zug|zyk).*|[mc]", re.IGNORECASE)
 _RADIUS = re.compile(r"r\d", re.IGNORECASE)
 
 
@@ -26,8 +28,9 @@ def guess_groups(curves: Mapping[str, tuple[FloatArray, FloatArray]]) -> dict[st
     names = list(curves)
     if not names:
         return {}
-    gaps = _gaps(np.array([_forces(*curve) for curve in curves.values()]))
-    groups = [part for group in _clusters(gaps) for part in _parted(group, names, gaps)]
+    ends, whole = _gaps(np.array([_forces(*curve) for curve in curves.values()]))
+    clusters = _clusters(np.maximum(ends, whole / 2))
+    groups = [part for group in clusters for part in _parted(group, names, ends)]
     labelled: dict[str, list[str]] = {}
     for number, group in enumerate(sorted(groups), 1):
         members = [names[i] for i in group]
@@ -37,25 +40,26 @@ def guess_groups(curves: Mapping[str, tuple[FloatArray, FloatArray]]) -> dict[st
 
 
 def _forces(displacement: FloatArray, force: FloatArray) -> FloatArray:
-    """ln |force| at each rung up to the peak, and NaN past it."""
+    """ln |force| at each rung up to the peak, and NaN elsewhere. A first few rows may cut the knee."""
     rising = int(np.abs(force).argmax()) + 1
     path = np.maximum.accumulate(np.abs(displacement[:rising]))
-    return np.log(np.maximum(np.interp(_RUNGS, path, np.abs(force[:rising]), right=np.nan), 1e-9))
+    first = min(_FIRST_ROW, rising // 4)
+    forces = np.interp(_RUNGS, path[first:], np.abs(force[first:rising]), np.nan, np.nan)
+    return np.log(np.maximum(forces, 1e-9))
 
 
 def _gaps(forces: FloatArray) -> FloatArray:
-    """The root mean square difference of each two curves, as a share of the force."""
-    gaps = np.zeros((len(forces), len(forces)))
+    """The root mean square difference of each two curves as a share of the force: at their last
+    common rungs, and at all."""
+    gaps = np.zeros((2, len(forces), len(forces)))
     loaded = forces > np.fmax.reduce(forces, axis=1)[:, None] + np.log(_LOADED)
     for i, own in enumerate(forces):
         squares, shared = np.nan_to_num(forces - own) ** 2, loaded & loaded[i]
         last = shared & (np.cumsum(shared[:, ::-1], axis=1)[:, ::-1] <= _COMPARED)
-        ends, whole = (
-            np.sqrt((squares * rungs).sum(axis=1) / np.maximum(rungs.sum(axis=1), 1))
-            for rungs in (last, shared)
-        )
-        gaps[i] = np.where(shared.any(axis=1), np.maximum(ends, whole / 2), 1.0)
-    np.fill_diagonal(gaps, 0.0)
+        for gap, rungs in zip(gaps, (last, shared), strict=True):
+            mean = (squares * rungs).sum(axis=1) / np.maximum(rungs.sum(axis=1), 1)
+            gap[i] = np.where(shared.any(axis=1), np.sqrt(mean), 1.0)
+            gap[i, i] = 0.0
     return gaps
 
 
@@ -84,7 +88,7 @@ def _parted(group: list[int], names: Sequence[str], gaps: FloatArray) -> list[li
         for i in group:
             by_value.setdefault(fields[i][place], []).append(i)
         parts = list(by_value.values())
-        if len(parts) == 1 or min(map(len, parts)) == 1:
+        if len(parts) == 1 or min(map(len, parts)) == 1 or any(map(_LOADING.fullmatch, by_value)):
             continue
         within = max(gaps[np.ix_(part, part)].max() for part in parts)
         between = min(gaps[np.ix_(a, b)].mean() for a, b in itertools.combinations(parts, 2))

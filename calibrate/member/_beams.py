@@ -26,6 +26,7 @@ from calibrate.members.records import read_beam_tests, read_member
 from calibrate.members.sections import ISection, read_section
 from calibrate.plasticity.law import STEEL_MODULUS
 from calibrate.report.members import Chart
+from calibrate.runtime.plain import plain_arguments
 from calibrate.tables.source import Choices, Data, Source, source_of
 
 _UNITS = {"M_p": "N mm", "theta_p": "rad"}
@@ -38,6 +39,7 @@ def beam_of(name: str, length: float, web: Plate, flange: Plate, gradient: float
     return Beam(shape, length, web, flange, gradient)
 
 
+@plain_arguments
 def beam(
     section: str,
     *,
@@ -59,6 +61,7 @@ def beam(
     These come from a `protocol` in radians, or by rainflow from a moment-rotation `record`.
     `gradient` is 1 for a cantilever and 2 for double curvature. `theta_max` is a measured rotation
     at the monotonic peak. `stiffened` takes the curves of beams whose local buckling is prevented.
+    `length` is in mm, stresses and `E` in MPa, and rotations in radians.
     """
     web = Plate(yield_stress if web_yield_stress is None else web_yield_stress, E)
     found = beam_of(section, length, web, Plate(yield_stress, E), gradient)
@@ -166,6 +169,7 @@ def curve_chart(fit: PowerLaw, across: str, up: str, title: str = "") -> Chart:
     return Chart(across, up, lines, {"Tests": (fit.lives, fit.amplitude)}, title, logarithmic=True)
 
 
+@plain_arguments
 def fit_beam(
     tests: Data,
     *,

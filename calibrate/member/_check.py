@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from calibrate.api.display import PathLike, Shown
-from calibrate.errors import InputError, suggestion
+from calibrate.errors import UnknownName, suggestion
 from calibrate.export.tables import Rows, csv_bytes
 from calibrate.report.members import Chart, member_plot
 from calibrate.report.style import Plot
@@ -37,11 +37,11 @@ class Check(Shown):
     def __getitem__(self, name: str) -> Any:
         known = self.to_dict()
         if name not in known:
-            raise InputError(f"this check has no '{name}'. {suggestion(str(name), known)}")
+            raise UnknownName(f"this check has no '{name}'. {suggestion(str(name), known)}")
         return known[name]
 
     def to_dict(self) -> dict[str, Any]:
-        """What the command prints with --json."""
+        """What the command prints with --json. `units` has the unit of each value that has one."""
         values = {name: value for name, (value, _) in self._facts.items()}
         units = {name: unit for name, (_, unit) in self._facts.items() if unit}
         tables = {name: [dict(row) for row in rows] for name, rows in self._rows.items()}
@@ -58,6 +58,7 @@ class Check(Shown):
         write_atomically(Path(path), csv_bytes(frame.columns, cells.itertuples(index=False)))
 
     def plot(self) -> Plot:
+        """The curves behind the check, with their units on the axes."""
         return member_plot(self._charts)
 
     def _title(self) -> str:

@@ -9,18 +9,20 @@ from calibrate.api.parameters import ParameterSource, load_parameters
 from calibrate.campaign.fracture_stage import steel_of
 from calibrate.errors import InputError, located
 from calibrate.fracture.likelihood import probability
-from calibrate.fracture.models import LAYER_C, MODELS
+from calibrate.fracture.models import LAYER_C
 from calibrate.member._check import Check
 from calibrate.members.core import core_life
 from calibrate.members.core_mesh import Core, Stopper, core_mesh
 from calibrate.members.limits import one_of, outside, steel, within
 from calibrate.members.protocol import ProtocolSource, read_protocol
 from calibrate.report.members import Chart
+from calibrate.runtime.plain import plain_arguments
 
 _MAX_CYCLES = 200
 _STATES = {"necking": "The core necks in", "crack": "A crack reaches 50 % probability in"}
 
 
+@plain_arguments
 def core(
     parameters: ParameterSource,
     *,
@@ -40,6 +42,7 @@ def core(
     `length` is the yielding length, over which the protocol's strains are taken. `stopper` is its
     height, the length of its flat top and its radius, in mm. `yield_stress` only scales the
     cumulative plastic deformation `cpd`, and is the 0.2 % proof stress by default.
+    Sizes are in mm and stresses in MPa. `imperfection` is a share of the width.
     """
     if stopper is not None and len(stopper) != 3:
         raise InputError("stopper needs three lengths in mm: its height, length and radius.")
@@ -51,10 +54,11 @@ def core(
     given = load_parameters(parameters)
     with located(given._source):
         values, fracture = given._file.damage_values(), given._file.fracture
+        assert fracture is not None
+        model = fracture.damage_model
         if gas_cut and LAYER_C not in values:
             raise InputError("a gas-cut edge needs a 'gas_cut' section with its own C.")
         laws, depth = steel_of(given._file).for_edge(gas_cut)
-    assert fracture is not None
     if yield_stress is None:
         yield_stress = float(laws[0].flow_stress(np.array(0.002)))
     steel(yield_stress, laws[0].E)
@@ -62,7 +66,7 @@ def core(
     mesh, loading = core_mesh(shape, depth, fineness), steps.loading(length)
     with progress_for(progress) as report:
         tell = (lambda done: report("Cycling the core", done)) if report else lambda done: None
-        life = core_life(mesh, laws, MODELS[fracture.model], values, fracture.length, loading, tell)
+        life = core_life(mesh, laws, model, values, fracture.length, loading, tell)
 
     history, chance = life.history, probability(life.peak, values["dispersion"])
     place = steps.place(loading.locate(life.travel)[0])

@@ -24,6 +24,7 @@ from calibrate.members.records import read_member
 from calibrate.members.tube import MODES, Tube, hinge_usage
 from calibrate.plasticity.law import STEEL_MODULUS
 from calibrate.report.members import Chart
+from calibrate.runtime.plain import plain_arguments
 from calibrate.tables.source import Choices, Data, source_of
 
 _LIMITS = {name: (min(0, *ends), max(0, *ends)) for name, ends in BOUNDS.items()}
@@ -31,6 +32,7 @@ _LIMITS |= {"n0": BOUNDS["n0"], "p2": (0.1, 1e3), "p_n": (-5, 1e6), "q2": (0, 10
 _UNSAFE = "The plastic-hinge check is unsafe for the elephant-foot mode"
 
 
+@plain_arguments
 def tube(
     *,
     diameter: float,
@@ -48,6 +50,7 @@ def tube(
 
     `length` is the buckling length. `mode` is that of local buckling: bending or elephant-foot.
     `model` is M3, M5 or M6, and `constants` replaces some of its own, such as those of `fit_tube`.
+    Sizes are in mm, and `yield_stress` and `E` in MPa.
     """
     brace = Tube(diameter, thickness, length, yield_stress, E, eccentricity)
     mode, model = one_of("mode", mode, MODES), one_of("model", model, VERSIONS)
@@ -112,6 +115,7 @@ def tube(
     )
 
 
+@plain_arguments
 def fit_tube(
     record: Data,
     *,
@@ -129,6 +133,7 @@ def fit_tube(
     """Fit the hysteresis to a record of force and displacement, with tension positive.
 
     The record should end at the crack, which the model knows nothing of.
+    Sizes are in mm, and `yield_stress` and `E` in MPa.
     """
     brace = Tube(diameter, thickness, length, yield_stress, E)
     source = source_of(record, columns, sheet, test)
