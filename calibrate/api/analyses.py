@@ -42,11 +42,15 @@ class Hardness(Shown):
         stress = found.intercept + found.slope * frame["hardness"]
         return frame.assign(yield_stress=stress, used=frame.index < len(found.indents))
 
-    def plot(self) -> "Figure":
-        """Hardness in HV against the distance from the edge in mm, with the layer."""
-        from calibrate.report.analyses import hardness_plot
+    def plot(self, *, ax: Any = None) -> "Figure":
+        """Hardness in HV against the distance from the edge in mm, with the layer.
 
-        return hardness_plot(self._found)
+        `ax` is the matplotlib axes to draw into, or one for each panel.
+        """
+        from calibrate.report.analyses import hardness_plot
+        from calibrate.report.style import draw_on
+
+        return draw_on(ax, lambda: hardness_plot(self._found))
 
     def _title(self) -> str:
         return f"A hardened layer of about {self.yield_stress:,.0f} MPa, {self.depth:.2f} mm deep"
@@ -114,11 +118,15 @@ class Fatigue(Shown):
         """The cycles by which this share of coupons has cracked, at a plain strain amplitude."""
         return self._curve.life(np.asarray(amplitude, dtype=float), probability)
 
-    def plot(self) -> "Figure":
-        """The tests and the fitted curve, as strain amplitude against life."""
-        from calibrate.report.analyses import fatigue_plot
+    def plot(self, *, ax: Any = None) -> "Figure":
+        """The tests and the fitted curve, as strain amplitude against life.
 
-        return fatigue_plot(self._curve)
+        `ax` is the matplotlib axes to draw into, or one for each panel.
+        """
+        from calibrate.report.analyses import fatigue_plot
+        from calibrate.report.style import draw_on
+
+        return draw_on(ax, lambda: fatigue_plot(self._curve))
 
     def _title(self) -> str:
         cracks, run_outs = (~self._curve.run_out).sum(), self._curve.run_out.sum()

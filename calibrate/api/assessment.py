@@ -25,7 +25,7 @@ from calibrate.runtime.plain import is_frame, listed, plain_arguments
 from calibrate.tables.source import Choices, Data, source_of
 
 if TYPE_CHECKING:
-    from calibrate.report.style import Plot
+    from matplotlib.figure import Figure
 
 Names: TypeAlias = PathLike | int | pd.DataFrame | Sequence[PathLike | int | pd.DataFrame] | None
 
@@ -107,11 +107,15 @@ class Assessment(Shown):
             # An earlier run's field must not stand beside tables that have none.
             place.write("assess", contents, place.written("assess").items(), self._inputs)
 
-    def plot(self) -> "Plot":
-        """The critical point's history and, where there are coordinates, the worst place."""
-        from calibrate.report.assessment import assessment_plot
+    def plot(self, *, ax: Any = None) -> "Figure":
+        """The critical point's history and, where there are coordinates, the worst place.
 
-        return assessment_plot(self._found)
+        `ax` is the matplotlib axes to draw into, or one for each panel.
+        """
+        from calibrate.report.assessment import assessment_plot
+        from calibrate.report.style import draw_on
+
+        return draw_on(ax, lambda: assessment_plot(self._found))
 
     def _title(self) -> str:
         chance = f"a crack probability of {100 * self.probability:.1f} %"

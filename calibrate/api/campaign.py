@@ -10,6 +10,8 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from calibrate.api.damage_model import DamageModel, chosen_model
 from calibrate.api.display import PathLike, ProgressChoice, Shown, frame_of, progress_for
 from calibrate.api.inspection import curve_frame
@@ -92,15 +94,22 @@ class Coupon(Shown):
             frame["time"] = np.interp(curve.lines, record.lines, record.channels["time"].values)
         return frame
 
-    def plot(self) -> Figure:
-        """The clean curve with its crack, or the protocol if there is no curve."""
+    def plot(self, *, ax: Any = None) -> Figure:
+        """The clean curve with its crack, or the protocol if there is no curve.
+
+        `ax` is the matplotlib axes to draw into, or one for each panel.
+        """
         from calibrate.report.curves import coupon_plot, protocol_plot
+        from calibrate.report.style import draw_on
 
         summary = self._summary
-        return (
-            coupon_plot(summary)
-            if summary.measured
-            else protocol_plot(summary, self._coupon.test.targets)
+        return draw_on(
+            ax,
+            lambda: (
+                coupon_plot(summary)
+                if summary.measured
+                else protocol_plot(summary, self._coupon.test.targets)
+            ),
         )
 
     def _title(self) -> str:
@@ -185,11 +194,15 @@ class Campaign(Shown):
         """A row for each coupon: its specimen, its use and its crack, with the displacement in mm."""
         return frame_of(self._tables()[0])
 
-    def plot(self) -> Figure:
-        """The clean curves, with their cracks."""
-        from calibrate.report.curves import coupons_plot
+    def plot(self, *, ax: Any = None) -> Figure:
+        """The clean curves, with their cracks.
 
-        return coupons_plot(self._summaries())
+        `ax` is the matplotlib axes to draw into, or one for each panel.
+        """
+        from calibrate.report.curves import coupons_plot
+        from calibrate.report.style import draw_on
+
+        return draw_on(ax, lambda: coupons_plot(self._summaries()))
 
     @staticmethod
     def with_choices(

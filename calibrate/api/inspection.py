@@ -70,12 +70,18 @@ class Inspection(Shown):
         """The clean curve, in N, mm, MPa and plain strain, with each row's excursion and line."""
         return curve_frame(self._curves()[1])
 
-    def plot(self) -> Figure:
-        """The curve as logged and as cleaned."""
+    def plot(self, *, ax: Any = None) -> Figure:
+        """The curve as logged and as cleaned.
+
+        `ax` is the matplotlib axes to draw into, or one for each panel.
+        """
         from calibrate.campaign.summaries import sketch
         from calibrate.report.curves import cleaning_plot
+        from calibrate.report.style import draw_on
 
-        return cleaning_plot(self._found.record.source.name, *map(sketch, self._curves()))
+        return draw_on(
+            ax, lambda: cleaning_plot(self._found.record.source.name, *map(sketch, self._curves()))
+        )
 
     @staticmethod
     @plain_arguments

@@ -227,12 +227,16 @@ class Parameters(Shown):
                 data["gas_cut"]["C"] = layer
             return Parameters(validated(ParameterFile, data), self._source, self._paths)
 
-    def plot(self) -> Figure:
-        """The uniaxial response, monotonic and cyclic."""
+    def plot(self, *, ax: Any = None) -> Figure:
+        """The uniaxial response, monotonic and cyclic.
+
+        `ax` is the matplotlib axes to draw into, or one for each panel.
+        """
         from calibrate.report.curves import law_plot
+        from calibrate.report.style import draw_on
 
         with located(self._source):
-            return law_plot(self._file)
+            return draw_on(ax, lambda: law_plot(self._file))
 
     def _title(self) -> str:
         forms = [self._file.hardening.law] if self._file.hardening else []

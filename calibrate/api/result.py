@@ -107,14 +107,23 @@ class Result(Shown):
         """A row for each constant, in MPa and mm, with its 90 % interval and status."""
         return self.parameters.to_frame()
 
-    def plot(self, name: str = "curves") -> Figure:
-        """One of `plots`. By default, the coupons against their simulations."""
+    def plot(self, name: str = "curves", *, ax: Any = None) -> Figure:
+        """One of `plots`. By default, the coupons against their simulations.
+
+        `ax` is the matplotlib axes to draw into, or one for each panel.
+        """
         from calibrate.report.curves import coupons_plot
+        from calibrate.report.style import draw_on
 
         if name not in self.plots:
             raise InputError(f"there is no plot '{name}'. {suggestion(name, self.plots)}")
-        return (
-            coupons_plot(self._data.coupons) if name == "curves" else plots_of(self._data)[name]()
+        return draw_on(
+            ax,
+            lambda: (
+                coupons_plot(self._data.coupons)
+                if name == "curves"
+                else plots_of(self._data)[name]()
+            ),
         )
 
     def export(self, format: str, path: PathLike | None = None, *, units: str = "mm-N-MPa") -> str:

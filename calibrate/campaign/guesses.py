@@ -88,7 +88,7 @@ def _parted(group: list[int], names: Sequence[str], gaps: FloatArray) -> list[li
         for i in group:
             by_value.setdefault(fields[i][place], []).append(i)
         parts = list(by_value.values())
-        if len(parts) == 1 or min(map(len, parts)) == 1 or any(map(_LOADING.fullmatch, by_value)):
+        if len(parts) == 1 or len(group) < 2 * len(parts) or any(map(_LOADING.fullmatch, by_value)):
             continue
         within = max(gaps[np.ix_(part, part)].max() for part in parts)
         between = min(gaps[np.ix_(a, b)].mean() for a, b in itertools.combinations(parts, 2))

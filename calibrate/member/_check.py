@@ -5,12 +5,13 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from matplotlib.figure import Figure
 
 from calibrate.api.display import PathLike, Shown
 from calibrate.errors import UnknownName, suggestion
 from calibrate.export.tables import Rows, csv_bytes
 from calibrate.report.members import Chart, member_plot
-from calibrate.report.style import Plot
+from calibrate.report.style import draw_on
 from calibrate.runtime.files import write_atomically
 
 Facts = Mapping[str, tuple[Any, str]]  # the value and the unit of each name
@@ -57,9 +58,12 @@ class Check(Shown):
         cells = frame.astype(object).where(frame.notna(), None)
         write_atomically(Path(path), csv_bytes(frame.columns, cells.itertuples(index=False)))
 
-    def plot(self) -> Plot:
-        """The curves behind the check, with their units on the axes."""
-        return member_plot(self._charts)
+    def plot(self, *, ax: Any = None) -> Figure:
+        """The curves behind the check, with their units on the axes.
+
+        `ax` is the matplotlib axes to draw into, or one for each panel.
+        """
+        return draw_on(ax, lambda: member_plot(self._charts))
 
     def _title(self) -> str:
         return self._heading

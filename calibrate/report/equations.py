@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 from calibrate.campaign.parameters import FractureConstants, HardeningConstants, ParameterFile, Row
-from calibrate.fracture.models import MODELS
 from calibrate.plasticity.laws import LAWS
 
 
@@ -108,8 +107,7 @@ def fracture_equations(fracture: FractureConstants) -> Equations:
         lines.append((f"Damage; {typeset.remark}" if typeset.remark else "Damage", typeset.tex))
         symbols += typeset.symbols
     else:
-        # A user's own model is in no table, and its constants bring their equation along.
-        plain = getattr(fracture, "equation", "") or MODELS[fracture.model].equation
+        plain = fracture.equation
     if _LODE in symbols:
         lines.append(("Lode parameter", r"ξ = \frac{3 \sqrt{3}~J_3}{2 {J_2}^{1.5}}"))
         symbols.append(Symbol("J_2, J_3", "invariants of the stress deviator"))
