@@ -91,6 +91,8 @@ class Assessment(Shown):
 
         Where the points have coordinates, assessed.vtu is the field for ParaView.
         """
+        from calibrate.report.assessment import assessment_plot
+
         tables = {"points": self._found.points, "history": self._found.history}
         contents = {
             f"assessed_{name}.csv": csv_bytes(
@@ -99,7 +101,7 @@ class Assessment(Shown):
             for name, table in tables.items()
         }
         contents["assessed_worst.csv"] = as_csv(self._found.worst)
-        contents["assessed.png"] = self.plot().png(150)
+        contents["assessed.png"] = assessment_plot(self._found).png(150)
         if field := field_file(self._found):
             contents["assessed.vtu"] = field
         refuse_overwriting(Path(folder), contents, self._inputs)

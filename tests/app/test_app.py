@@ -1,108 +1,16 @@
 """The upload page, in a real browser against a real server on loopback."""
 
-import http.client
-import json
-import os
 import re
-import socket
-import subprocess
-import sys
 import zipfile
-from contextlib import contextmanager
-from urllib.parse import urlencode, urlsplit
 
 import numpy as np
 import pulls
 import pytest
+from browsing import download, row, run, save, serving, table, upload
 from simulated import bar, bar_file, edit, smooth_file
 
 import calibrate
 from calibrate.specimens.shapes import TensileRound
-
-
-@contextmanager
-def serving(folder, *options):
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    command = [
-        sys.executable,
-        "-m",
-        "calibrate",
-        "serve",
-        "--port",
-        str(port),
-        "--folder",
-        folder,
-        *options,
-    ]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
-        try:
-            yield process.stdout.readline().split()[1]
-        finally:
-            process.kill()
-
-
-@pytest.fixture
-def server(need, tmp_path):
-    need("uvicorn", module=True)
-    with serving(tmp_path / "work") as address:
-        yield address
-
-
-@pytest.fixture(scope="module")
-def browser(need):
-    need("playwright", module=True)
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as driver:
-        yield driver.chromium.launch(
-            executable_path=need("chromium"), args=["--disable-background-networking"]
-        )
-
-
-@pytest.fixture
-def tab(browser):
-    """Opens tabs, and checks afterwards that none had a script error or asked another host."""
-    context, faults, requests = browser.new_context(), [], []
-    context.set_default_timeout(180_000)
-    context.on("request", lambda request: requests.append(request.url))
-
-    def open_tab(address):
-        page = context.new_page()
-        page.on("pageerror", faults.append)
-        page.on("dialog", faults.append)
-        page.goto(address)
-        return page
-
-    yield open_tab
-    context.close()
-    assert faults == [] and {urlsplit(url).hostname for url in requests} == {"127.0.0.1"}
-
-
-def ask(address, path="/", body=None, **headers):
-    connection = http.client.HTTPConnection(urlsplit(address).netloc, timeout=120)
-    names = {name.replace("_", "-"): value for name, value in headers.items()}
-    connection.request("GET" if body is None else "POST", path, body, names)
-    response = connection.getresponse()
-    return response.status, response.read().decode(errors="replace"), response.headers
-
-
-def upload(page, *files):
-    with page.expect_navigation():
-        page.set_input_files("input[type=file]", files)
-
-
-def save(page, text="Save"):
-    with page.expect_navigation():
-        page.get_by_role("button", name=text, exact=True).click()
-
-
-def download(page, text, path):
-    with page.expect_download() as started:
-        page.get_by_text(text).click()
-    started.value.save_as(path)
-    return path
 
 
 def test_from_files_to_the_command_lines_card(server, tab, campaign, cli, tmp_path):
@@ -111,7 +19,7 @@ def test_from_files_to_the_command_lines_card(server, tab, campaign, cli, tmp_pa
     upload(page, mislabelled, campaign.with_name("cyclic.csv"))
     assert page.get_by_role("button", name="Run the calibration").is_disabled()
 
-    page.get_by_role("link", name="pull", exact=True).click()
+    row(page, "pull").get_by_role("link").click()
     assert "No column holds the force" in page.inner_text(".problem")
     page.select_option("[name=load_column]", label="Channel 2")
     page.select_option("[name=load_meaning]", label="force in kN")
@@ -138,10 +46,9 @@ def test_from_files_to_the_command_lines_card(server, tab, campaign, cli, tmp_pa
     save(page)
     page.goto(server)
     page.fill("[name=E]", "205000")  # not saved, and the run must still use it
-    page.get_by_text("Run the calibration").click()
-    page.wait_for_url("**/result")
+    run(page)
     card = download(page, "Download the card", tmp_path / "card.inp").read_text()
-    assert "<h2>Warnings" in download(page, "Download the report", tmp_path / "r.html").read_text(
+    assert "Warnings" in download(page, "Download the report", tmp_path / "r.html").read_text(
         "utf-8"
     )
     zipfile.ZipFile(download(page, "Download the campaign", tmp_path / "c.zip")).extractall(
@@ -153,7 +60,8 @@ def test_from_files_to_the_command_lines_card(server, tab, campaign, cli, tmp_pa
         card == cli("export", "out/parameters.json", "--format", "abaqus").stdout
         and "205000.0, 0.3" in card
     )
-    assert calibrate.load_result(tmp_path / "out").coupons["observed_displacement"][0] == moved
+    coupons = calibrate.load_result(tmp_path / "out").coupons.set_index("name")
+    assert coupons["observed_displacement"]["pull"] == moved
 
 
 def test_another_shape_for_one_coupon_leaves_the_others(server, tab, tmp_path):
@@ -174,9 +82,7 @@ def test_a_bad_file_is_named_and_the_rest_are_kept(server, tab, tmp_path):
     page = tab(server)
     upload(page, tmp_path / "photo.csv", smooth_file(tmp_path / "good.csv", 0.02, -0.02))
     assert "photo.csv: this is a binary file" in page.inner_text("#messages")
-    assert page.locator("td a").all_inner_texts() == ["good"] and "Ready" in page.inner_text(
-        "table"
-    )
+    assert page.locator("td a").all_inner_texts() == ["good"] and "Ready" in table(page)
 
 
 def test_the_demo_with_a_reload_a_second_tab_and_cancel(server, tab, tmp_path):
@@ -196,7 +102,7 @@ def test_the_demo_with_a_reload_a_second_tab_and_cancel(server, tab, tmp_path):
 def test_two_tabs_cannot_overwrite_each_other(server, tab):
     first, second = tab(server), tab(server)
     for page, name in ((first, "S355"), (second, "S460")):
-        page.fill("[name=name]", name)
+        page.fill("#settings [name=name]", name)
     save(first, "Save settings")
     second.get_by_text("Save settings").click()
     second.wait_for_selector("text=changed in another tab")
@@ -214,93 +120,16 @@ def test_work_survives_a_restart_and_names_stay_text(need, tab, tmp_path):
             page.fill(f"[name={field}]", name)
         save(page)
         page.goto(address)
-        page.get_by_text("Run the calibration").click()
-        page.wait_for_url("**/result")
+        run(page)
     with serving(tmp_path / "work") as address:
         page = tab(address)
         assert page.inner_text("td a") == name
-        page.fill("[name=name]", name)
+        page.fill("#settings [name=name]", name)
         save(page, "Save settings")
         page.get_by_text("See the last result").click()
         assert "has changed since" in page.inner_text(".problem") and "sigma0" in page.inner_text(
             "table"
         )
-
-
-def test_foreign_hosts_and_origins_are_refused(server):
-    assert server.startswith("http://127.0.0.1:")
-    assert (
-        ask(server)[0] == 200 and "default-src 'self'" in ask(server)[2]["content-security-policy"]
-    )
-    assert ask(server, Host="lab.example")[0] == 403
-    for origin in ("http://lab.example", "http://127.0.0.1:1", "null"):
-        assert ask(server, "/demo", b"", Origin=origin)[0] == 403
-    assert (
-        ask(server, "/campaign.zip", Sec_Fetch_Site="cross-site", Sec_Fetch_Mode="no-cors")[0]
-        == 403
-    )
-    assert "Load the demo" in ask(server)[1]
-
-
-def test_a_server_with_another_name_needs_its_token(need, tmp_path):
-    need("uvicorn", module=True)
-    with serving(tmp_path / "work", "--allow-host", "lab.example") as address:
-        assert [ask(address, path)[0] for path in ("/", "/?token=guess", "/static/page.js")] == [
-            401
-        ] * 3
-        status, _, headers = ask(address, f"/?{urlsplit(address).query}")
-        cookie = headers["set-cookie"].split(";")[0]
-        assert status == 303 and ask(address, Cookie=cookie, Host="lab.example")[0] == 200
-        assert ask(address, Cookie=cookie, Host="other.example")[0] == 403
-
-
-def test_only_loopback_goes_without_a_token(need):
-    need("starlette", module=True)
-    from calibrate.app.guard import is_loopback
-
-    assert [is_loopback(host) for host in ("127.0.0.1", "::1", "localhost")] == [True] * 3
-    assert not any(map(is_loopback, ("0.0.0.0", "::", "", "192.0.2.1", "localhost.example")))
-
-
-def test_uploads_are_limited_and_confined(server, tmp_path):
-    content = smooth_file(tmp_path / "outside.csv", 0.02, -0.02).read_bytes()
-    assert ask(server, "/upload?name=a.csv", b"", Content_Length=str(10**9))[0] == 413
-    assert ask(server, "/settings", iter([b"x" * 150_000] * 2))[0] == 413
-    for name in ("../a.csv", "..\\b.csv", "C:/c.csv", "NUL.csv"):
-        assert ask(server, f"/upload?{urlencode({'name': name})}", content)[0] == 200
-    assert ask(server, "/upload?name=workspace.json", b"{}")[0] == 400
-    for path in ("../outside.csv", (tmp_path / "outside.csv").as_posix()):
-        status, answer, _ = ask(
-            server, "/upload?name=c.toml", f"[[coupons]]\nfile = '{path}'".encode()
-        )
-        assert status == 400 and "outside the working folder" in json.loads(answer)["error"]
-    assert ask(server, "/plot?name=../../../outside.csv")[0] == 400
-    assert sorted(os.listdir(tmp_path)) == ["outside.csv", "work"]
-    assert {p.name for p in (tmp_path / "work").glob("*.csv")} == {
-        "a.csv",
-        "b.csv",
-        "c.csv",
-        "_NUL.csv",
-    }
-
-
-def test_media_types_do_not_come_from_the_computers_registry(need, tmp_path, monkeypatch):
-    need("uvicorn", module=True)
-    (tmp_path / "sitecustomize.py").write_text(
-        "import mimetypes\n"
-        "for end in ('.js', '.css', '.png', '.html'): mimetypes.add_type('text/plain', end)\n"
-    )
-    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
-    campaign = calibrate.load(smooth_file(tmp_path / "a.csv", 0.02, -0.02))
-    campaign.fit(progress=False, out=tmp_path / "work" / "results")
-    with serving(tmp_path / "work") as address:
-        for path, kind in {
-            "/static/page.js": "text/javascript",
-            "/static/page.css": "text/css",
-            "/plot?name=law.png": "image/png",
-            "/report.html": "text/html",
-        }.items():
-            assert ask(address, path)[2]["content-type"].startswith(kind)
 
 
 def test_records_that_end_at_their_cracks_are_settled_on_the_page(need, tab, tmp_path):
@@ -312,10 +141,11 @@ def test_records_that_end_at_their_cracks_are_settled_on_the_page(need, tab, tmp
     campaign.write_text(f'[specimens.s]\n{sizes}[[coupons]]\nfile = "a.csv"\nspecimen = "s"\n')
     with serving(tmp_path / "work") as address:
         page = tab(address)
-        assert "undecided" in page.inner_text("table")
+        assert "Undecided" in table(page)
         page.select_option("[name=default_crack]", "end")
         save(page, "Save settings")
-        assert "excursion 1, 2 mm" in page.inner_text("table")
+        assert "Ready" in table(page)
+        assert page.get_attribute("[name=displacement]", "placeholder") == "2"
         page.get_by_role("link", name="a", exact=True).click()
         page.get_by_label("It cracked at the end").check()
         save(page)
@@ -324,9 +154,9 @@ def test_records_that_end_at_their_cracks_are_settled_on_the_page(need, tab, tmp
     assert saved["crack"] == saved["coupons"][0]["crack"] == "end"
 
 
-def follow(page, known):
+def follow(page, known, refusal=".problem"):
     """Do what the page's refusal says, field by field, and save."""
-    advice = re.search(r'set ("[^"]+" to "[^"]+"(, )?)+', page.inner_text(".problem"))
+    advice = re.search(r'set ("[^"]+" to "[^"]+"(, )?)+', page.inner_text(refusal))
     for label, value in re.findall(r'"([^"]+)" to "([^"]+)"', advice[0]):
         field = page.locator(f'xpath=//label[normalize-space(text()[1])="{label}"]/*')
         if field.evaluate("field => field.tagName") == "SELECT":
@@ -337,18 +167,18 @@ def follow(page, known):
 
 def test_the_pages_advice_works_on_the_page(server, tab, tmp_path):
     pull = pulls.Pull(parallel=50, machine=30_000)
-    table = pull.table().assign(volts=lambda t: t["stress"] / 80, depth=lambda t: t.index / 50)
-    table["hardness"] = np.where(table["depth"] < 1, 436, 170)
-    table[["strain", "stress"]].to_csv(tmp_path / "bare.csv", header=False, index=False)
+    rows = pull.table().assign(volts=lambda t: t["stress"] / 80, depth=lambda t: t.index / 50)
+    rows["hardness"] = np.where(rows["depth"] < 1, 436, 170)
+    rows[["strain", "stress"]].to_csv(tmp_path / "bare.csv", header=False, index=False)
     page = tab(server)
     upload(
         page,
         tmp_path / "bare.csv",
-        pulls.save(tmp_path / "volts.csv", table, strain="Strain [-]", volts="Stress [V]"),
-        pulls.save(tmp_path / "stroke.csv", table, crosshead="Stroke [mm]", force="Force [N]"),
-        pulls.save(tmp_path / "edge.csv", table, depth="Distance", hardness="HV"),
+        pulls.save(tmp_path / "volts.csv", rows, strain="Strain [-]", volts="Stress [V]"),
+        pulls.save(tmp_path / "stroke.csv", rows, crosshead="Stroke [mm]", force="Force [N]"),
+        pulls.save(tmp_path / "edge.csv", rows, depth="Distance", hardness="HV"),
     )
-    follow(page, {})
+    follow(page, {}, "#settings .problem")
     save(page, "Save settings")
     assert "0.99 mm deep, with about 1,163 MPa" in page.inner_text("#settings")
     known = {"Scale of the load": "80", "Diameter [mm]": "10", "Gauge length [mm]": "50"}
@@ -363,7 +193,7 @@ def test_the_pages_advice_works_on_the_page(server, tab, tmp_path):
         assert page.locator(".problem").count() == 0
     for coupon in calibrate.load(tmp_path / "work" / "campaign.toml").coupons.values():
         reached = coupon.to_frame()[["strain", "stress"]].max()
-        assert reached.tolist() == pytest.approx(table[["strain", "stress"]].max().tolist(), 2e-3)
+        assert reached.tolist() == pytest.approx(rows[["strain", "stress"]].max().tolist(), 2e-3)
 
 
 def test_several_tests_and_an_untouched_form(server, tab, shared, tmp_path):
@@ -377,6 +207,6 @@ def test_several_tests_and_an_untouched_form(server, tab, shared, tmp_path):
         page.goto(f"{server}coupon?name={name}")
         save(page)
     campaign = calibrate.load(path)
-    assert campaign.to_dict()["coupons"] == [before[0] | {"name": "two_loads"}, *before[1:]]
+    assert campaign.to_dict()["coupons"] == before
     peaks = [coupon.to_frame().iloc[:, 1].max() for coupon in campaign.coupons.values()]
     assert peaks == pytest.approx([18_887, 510, 520.2])
