@@ -66,7 +66,7 @@ def _hardening(basis: Basis) -> str:
     loadings = []
     for name, cycled in (("monotonic", False), ("cyclic", True)):
         if alike := [curve for curve in curves if _cycled(curve) == cycled]:
-            loadings.append(name + _strains(alike))
+            loadings.append(name + _reach(alike, told=bool(basis.cracked)))
     text = f"Hardening: {joined(loadings)} loading."
     if basis.result.parameters.estimated:
         return f"{text} Cycles are estimated, and not fitted to a test."
@@ -77,12 +77,13 @@ def _hardening(basis: Basis) -> str:
     return text
 
 
-def _strains(curves: Sequence[CurveData]) -> str:
-    """Only a smooth coupon has one strain. A notched one's is told with its crack."""
-    strains = [100 * x for curve in curves if curve.kind == "true" for x in curve.deformation]
-    if not strains:
+def _reach(curves: Sequence[CurveData], told: bool) -> str:
+    """Only a smooth coupon has one strain. A notched one's is `told` with its crack, if it has one."""
+    if strains := [100 * x for curve in curves if curve.kind == "true" for x in curve.deformation]:
+        return f" (true strain {span([round(min(strains), 1), round(max(strains), 1)], 3)} %)"
+    if told:
         return ""
-    return f" (true strain {span([round(min(strains), 1), round(max(strains), 1)], 3)} %)"
+    return f" (displacements up to {max(abs(x) for c in curves for x in c.deformation):.3g} mm)"
 
 
 def _fracture(basis: Basis) -> Iterator[str]:
@@ -115,6 +116,6 @@ def _states(result: ResultData, cracked: Sequence[CouponResult], stored: Tested 
     )
     only = "" if loadings[1:] else " only"
     return (
-        f"mean triaxiality {triaxiality} and Lode parameter |ξ| {lode}, "
+        f"mean triaxiality {triaxiality} and absolute Lode parameter {lode}, "
         f"for cracks{only} {', or '.join(loadings)}"
     )

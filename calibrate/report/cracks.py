@@ -127,7 +127,7 @@ def damage_plot(result: ResultData) -> Plot:
         title = f"{shortened(group.label, 38)}\n{group.site}{where}"
         label(axes, "From the centre [mm]", "Along the load [mm]", title)
         axes.title.set_fontsize(9)
-    wide, high = figure.bbox.size / figure.dpi
+    wide, high = figure.get_size_inches()
     place = (1 - 0.75 / wide, 1 - 2.3 / high, 0.12 / wide, 1.85 / high)
     colour_bar(all_axes[-1], field, "Damage D [-]", place)
     legend_below(figure)

@@ -3,7 +3,7 @@
 import base64
 from collections.abc import Mapping
 from functools import cache, partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from calibrate.campaign.result import ResultData
 from calibrate.export.tables import cell_text, crack_rows, tensile_rows
@@ -18,8 +18,9 @@ from calibrate.report.verdict import verdict
 if TYPE_CHECKING:
     from jinja2 import Template
 
-# Characters of serious warnings that page one has room for. The next page has them all.
-_ROOM_FOR_WARNINGS = 650
+# Page one's room, in characters: for serious warnings, and for all its text if a figure is to fit too.
+_ROOM_FOR_WARNINGS, _ROOM_WITH_FIGURE = 650, 2300
+_CONSTANT = 25  # characters that one takes there
 
 
 @cache
@@ -45,13 +46,15 @@ def report_html(result: ResultData, pictures: Mapping[str, bytes]) -> str:
     """`pictures` holds the PNG of each plot, by name."""
     parameters, summary = result.parameters, verdict(result)
     hardening, fracture = parameters.hardening, parameters.fracture
+    urgent = _first_of(summary["warnings"]["serious"], _ROOM_FOR_WARNINGS)
     numbers: dict[object, int] = {}
     return template().render(
         result=result,
         parameters=parameters,
         basis=Basis(result),
         verdict=summary,
-        urgent=_first_of(summary["warnings"]["serious"], _ROOM_FOR_WARNINGS),
+        urgent=urgent,
+        crowded=_length(result, summary, urgent) > _ROOM_WITH_FIGURE,
         rows=parameters.rows(),
         symbol_of=partial(equations.symbol_of, parameters=parameters),
         law=hardening and equations.hardening_equations(hardening),
@@ -72,3 +75,10 @@ def report_html(result: ResultData, pictures: Mapping[str, bytes]) -> str:
 def _first_of(texts: list[str], room: int) -> list[str]:
     """As many as fit, and none of them in part."""
     return [text for i, text in enumerate(texts, 1) if sum(map(len, texts[:i])) <= room]
+
+
+def _length(result: ResultData, summary: dict[str, Any], urgent: list[str]) -> int:
+    """Of page one, in characters."""
+    texts = [result.parameters.material, *result.report.values(), *urgent, *summary["next"]]
+    texts += [text for text in summary.values() if isinstance(text, str)]
+    return sum(map(len, texts)) + _CONSTANT * len(result.parameters.rows())

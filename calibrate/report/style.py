@@ -108,7 +108,7 @@ def panels(
             raise InputError(
                 f"this plot needs {count} axes, and ax has {len(lent)}. Give {count}, or leave ax out."
             )
-        return cast(Plot, lent[0].figure), list(lent)
+        return cast(Plot, lent[0].figure.figure), list(lent)
     columns = min(columns, count)
     rows = math.ceil(count / columns)
     figure = Plot(figsize=(size[0] * columns, size[1] * rows + 0.3), layout="constrained")

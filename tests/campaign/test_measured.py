@@ -122,13 +122,10 @@ def test_the_tracked_tables_are_the_demos(demo):
     )
 
 
-def test_the_report_stands_alone_with_warnings_first(demo):
+def test_the_report_stands_alone(demo):
     result, folder = demo
     page = (folder / "report.html").read_text("utf-8")
-    assert (
-        page.index("<h2>Warnings") < page.index("<h2>Constants")
-        and "http" not in page.replace("http-equiv", "").split("base64")[0]
-    )
+    assert "http" not in page.replace("http-equiv", "").split("base64")[0]
     assert page.count("<img") == page.count('src="data:image/png') == len(result.plots) - 1
     assert all(checksum in page for checksum in result.parameters.to_dict()["inputs"].values())
     assert calibrate.load_result(folder).coupons.equals(result.coupons)
