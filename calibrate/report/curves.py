@@ -220,14 +220,15 @@ def _overlay(coupons: Sequence[CouponResult]) -> Plot:
         )
     figure, (axes,) = panels(1)
     many = colormaps["turbo"](np.linspace(0, 1, len(coupons)))
-    for coupon, colour in zip(coupons, many if coupons[len(SERIES) :] else SERIES, strict=False):
+    colours = list(many if coupons[len(SERIES) :] else SERIES)
+    for coupon, colour in zip(coupons, colours, strict=False):
         assert coupon.measured
-        scale = _units(coupon)[1]
         # The space keeps a name that starts with an underscore in the legend.
         name = f" {shortened(coupon.name, 26)}"
-        axes.plot(*scale * _shown(coupon.measured), color=colour, linewidth=1.6, label=name)
-        if coupon.simulated:
-            simulated = scale * _shown(coupon.measured, coupon.simulated)
+        axes.plot(*_units(coupon)[1] * _shown(coupon.measured), color=colour, label=name)
+    for coupon, colour in zip(coupons, colours, strict=False):
+        if coupon.measured and coupon.simulated:
+            simulated = _units(coupon)[1] * _shown(coupon.measured, coupon.simulated)
             axes.plot(*simulated, "--", color=INK, linewidth=0.6, label="Simulation")
         _mark_crack(axes, coupon, colour)
     label(axes, *_axis_names(*kinds))

@@ -123,7 +123,7 @@ def _curve_findings(basis: Basis) -> Iterator[_Finding]:
             f"See in the residual of '{shortened(worst.name)}' whether the misfit lies at the "
             "strains of your design.",
         )
-    elif own > LOOSE_FIT:  # the flow curve, and not these, gave the coupons' errors
+    if own > max(error, LOOSE_FIT):  # the flow curve, and not these, gave the coupons' errors
         yield _Finding(
             SERIOUS if own > POOR_FIT else CHECK,
             f"the hardening constants are {percent(own)} off",
