@@ -57,7 +57,7 @@ def test_estimated_constants_are_marked_in_every_output(sample):
 def test_a_stored_result_keeps_its_neck_and_its_advice(sample):
     result, stored = sample[0], calibrate.load_result(sample[1])
     assert stored.next_test == result.next_test and stored.tensile.equals(result.tensile)
-    assert len(stored.plot("coupon tensile").axes) == 2
+    assert len(stored.plot("coupon tensile").axes) == 3
     legend = [text.get_text() for text in stored.plot("flow_curve").legends[0].get_texts()]
     assert legend[:3] == ["Measured", "Fitted through the neck", "Extrapolated"]
 
