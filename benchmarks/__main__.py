@@ -12,6 +12,7 @@ NAMES = (
     "campaigns",
     "scaling",
     "assess",
+    "page",
     "mesh",
     "coverage",
     "held_out",

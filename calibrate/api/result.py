@@ -120,7 +120,7 @@ class Result(Shown):
         return draw_on(
             ax,
             lambda: (
-                coupons_plot(self._data.coupons)
+                coupons_plot(self._data.coupons, self._data.groups)
                 if name == "curves"
                 else plots_of(self._data)[name]()
             ),

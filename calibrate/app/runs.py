@@ -37,8 +37,7 @@ class Run:
 
     @property
     def parameters(self) -> "calibrate.Parameters":
-        """Quicker than the whole result."""
-        return calibrate.load_parameters(self.folder / "parameters.json")
+        return _parameters(self.folder, self.finished)
 
     @property
     def formats(self) -> dict[str, str]:
@@ -67,6 +66,11 @@ class Run:
 @lru_cache(maxsize=4)
 def _result(folder: Path, finished: datetime) -> "calibrate.Result":
     return calibrate.load_result(folder)
+
+
+@lru_cache(maxsize=1000)
+def _parameters(folder: Path, finished: datetime) -> "calibrate.Parameters":
+    return _result(folder, finished).parameters
 
 
 @lru_cache(maxsize=4)

@@ -15,7 +15,7 @@ from calibrate.campaign.fracture_stage import check_edges, run_fracture, steel_o
 from calibrate.campaign.loaded import LoadedCampaign
 from calibrate.campaign.material import fit_material
 from calibrate.campaign.parameters import ParameterFile
-from calibrate.campaign.result import CouponResult, ResultData
+from calibrate.campaign.result import POOR_FIT, CouponResult, ResultData
 from calibrate.campaign.schema import OwnFracture
 from calibrate.campaign.simulate import simulate_path
 from calibrate.campaign.strengths import odd_strengths
@@ -26,7 +26,6 @@ from calibrate.runtime.arrays import FloatArray
 from calibrate.runtime.cache import key_of
 from calibrate.runtime.work import Work
 
-POOR_FIT = 10.0  # % of error in one coupon
 _LIBRARIES = ("numpy", "scipy", "numba", "pyswarms", "statsmodels")
 
 OnCurves = Callable[[list[CouponResult]], None]

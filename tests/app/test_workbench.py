@@ -106,7 +106,11 @@ def test_18_files_reach_the_true_constants_in_15_clicks_and_15_fields(server, ta
     assert card == result.export("abaqus") and set(result.coupons["outcome"]) == {"crack"}
     strain = np.concatenate([np.linspace(0, 0.1, 50), np.linspace(0.1, -0.1, 50)])
     assert np.abs(result.parameters.stress(strain) - STEEL.stress(strain)).max() < 12  # MPa
-    assert result.parameters["C"] == pytest.approx(STEEL["C"], rel=0.15)
+    # C and beta trade off, so what the bars fix is the rate of damage at their triaxiality.
+    rates = [p["C"] * (p["beta"] * np.exp(1.3) - np.exp(-1.3)) for p in (result.parameters, STEEL)]
+    assert rates[0] == pytest.approx(rates[1], rel=0.05)
+    for each in result.to_frame().query("name in ('C', 'beta', 'lambda')").itertuples():
+        assert each.low <= STEEL[each.name] <= each.high
     assert page.inner_text("#verdict h2") == result.verdict["headline"]
     assert page.locator("main > p.notice, main > p.problem").count() == 0
 
@@ -152,7 +156,9 @@ def test_a_click_lands_in_a_late_cycle_and_keys_review_the_cracks(tab, bars, tmp
         assert "4 of 9" in page.inner_text("h1")
     first, second, third = (c["crack"] for c in draft(work)["coupons"][:3])
     assert (first, second, third["excursion"]) == ("end", False, 5)
-    assert third["displacement"] == pytest.approx(-0.35 + 28 / 40 * 1.05, abs=1e-3)
+    pull = calibrate.inspect(cyclic[2]).to_frame().query("excursion == 5")["displacement"]
+    level = (pull - (-0.35 + 30 / 40 * 1.05)).abs().idxmin()  # with point 110, in excursion 3
+    assert third["displacement"] == pytest.approx(pull[level - 2], abs=1e-3)
 
 
 def paste(page, text):
@@ -246,7 +252,11 @@ def test_two_steels_keep_every_run_and_two_runs_are_compared(server, tab, tmp_pa
     page.fill("[name=sigma0]", str(first["sigma0"] + 50))
     page.wait_for_selector("text=As moved: 0.0 % off", state="detached")
     error = float(page.locator(".key.second").first.inner_text().split()[2])
-    assert error == pytest.approx(100 * 50 / 430, rel=0.15)  # the stress is about 430 MPa
+    curve = calibrate.inspect(tmp_path / "work" / "a.csv").to_frame()
+    mean_square = np.average(
+        curve["true_stress"][1:] ** 2, weights=curve["true_strain"].diff().abs()[1:]
+    )
+    assert error == pytest.approx(100 * 50 / mean_square**0.5, rel=0.1)
     save(page, "Hold the moved ones in the campaign")
     assert draft(tmp_path / "work")["hardening"]["fixed"]["sigma0"] == first["sigma0"] + 50
 
