@@ -54,11 +54,22 @@ def main():
     with tempfile.TemporaryDirectory() as name, sync_playwright() as driver:
         write_workspace(Path(name))
         page = driver.chromium.launch(executable_path=shutil.which("chromium")).new_page()
-        command = [sys.executable, "-m", "calibrate", "serve", "--port", str(port), "--folder", name]
+        command = [
+            sys.executable,
+            "-m",
+            "calibrate",
+            "serve",
+            "--port",
+            str(port),
+            "--folder",
+            name,
+        ]
         with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
             try:
                 address, start = server.stdout.readline().split()[1], time.perf_counter()
-                print(f"{COUPONS} files of {ROWS:,} rows, new server: {shown_in(page, address):.2f} s")
+                print(
+                    f"{COUPONS} files of {ROWS:,} rows, new server: {shown_in(page, address):.2f} s"
+                )
                 page.wait_for_selector("span.reading", state="detached", timeout=300_000)
                 print(f"every file read and checked: {time.perf_counter() - start:.1f} s")
                 times = sorted(shown_in(page, address) for _ in range(5))

@@ -19,12 +19,13 @@ MAX_UPLOAD = 100_000_000  # bytes
 
 # Seconds to wait for files to be read: by the table, and by the script that then fills it in.
 _TABLE_PATIENCE, _SCRIPT_PATIENCE = 0.1, 2.0
+_FEW = 30  # files. Reading more would slow the table's own drawing, so its script starts that.
 
 
 def home(visit: Visit) -> Response:
     workspace = visit.workspace
     draft = workspace.draft()
-    rows = visit.bench.checker.rows(workspace, draft, _TABLE_PATIENCE)
+    rows = visit.bench.checker.rows(workspace, draft, _TABLE_PATIENCE, _FEW)
     guess_specimens(draft, rows)
     guessed = {row.guess: {} for row in rows if row.guess} | draft["specimens"]
     problems: dict[str, list[str]] = {}

@@ -21,7 +21,7 @@ from calibrate import InputError
 from calibrate.app.guard import Guard, is_loopback
 from calibrate.app.job import Job
 from calibrate.app.pages import routes
-from calibrate.app.routing import Bench
+from calibrate.app.routing import TEMPLATES, Bench
 from calibrate.app.steels import Steels
 from calibrate.app.table import Checker
 
@@ -38,6 +38,8 @@ class _Assets(StaticFiles):
 
 def create_app(folder: Path, token: str | None, names: Sequence[str]) -> Starlette:
     bench = Bench(Steels(folder), Job(), Checker())
+    for template in TEMPLATES.list_templates():
+        TEMPLATES.get_template(template)  # compiled now, so that the first page need not wait
 
     @asynccontextmanager
     async def lifespan(app: Starlette) -> AsyncIterator[None]:

@@ -2,6 +2,7 @@
 
 import json
 import logging
+import math
 import threading
 from collections import Counter
 from concurrent.futures import Future, ThreadPoolExecutor, wait
@@ -62,23 +63,30 @@ class Checker:
         self._pool, self._lock = ThreadPoolExecutor(1), threading.Lock()
         self._known: dict[Workspace, dict[str, Future[Row]]] = {}
 
-    def rows(self, workspace: Workspace, draft: Draft, patience: float | None) -> list[Row]:
-        """Those that are not read after `patience` seconds have no view."""
+    def rows(
+        self, workspace: Workspace, draft: Draft, patience: float | None, most: float = math.inf
+    ) -> list[Row]:
+        """Those not read after `patience` seconds have no view. With over `most` to read, none is begun."""
         campaigns = [alone(draft, entry) for entry in draft["coupons"]]
         keys = [_key(workspace, campaign) for campaign in campaigns]
         with self._lock:
-            earlier = self._known.get(workspace, {})
-            known = self._known[workspace] = {
-                key: earlier.get(key) or self._pool.submit(_read, workspace, campaign)
-                for key, campaign in zip(keys, campaigns, strict=True)
-            }
-            outdated = [future for key, future in earlier.items() if key not in known]
-        for future in outdated:
-            future.cancel()
-        wait(known.values(), patience)
+            known = self._known.setdefault(workspace, {})
+            for key in known.keys() - set(keys):
+                known.pop(key).cancel()
+            new = {key: each for key, each in zip(keys, campaigns, strict=True) if key not in known}
+            if len(new) <= most:
+                known |= {
+                    key: self._pool.submit(_read, workspace, each) for key, each in new.items()
+                }
+            futures = [known.get(key) for key in keys]
+        wait(filter(None, futures), patience)
         rows = []
-        for entry, future in zip(draft["coupons"], map(known.__getitem__, keys), strict=True):
-            row = future.result() if future.done() and not future.cancelled() else Row(entry)
+        for entry, future in zip(draft["coupons"], futures, strict=True):
+            row = (
+                future.result()
+                if future and future.done() and not future.cancelled()
+                else Row(entry)
+            )
             shape = draft["specimens"].get(entry.get("specimen"), {}).get("shape")
             sizes = SHAPES.dimensions.get(shape, list(entry.get("dimensions", {})))
             rows.append(replace(row, fields=shown_row(entry), sizes=sizes))

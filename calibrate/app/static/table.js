@@ -170,5 +170,5 @@ async function awaitReading() {
 if (form) {
   edit();
   document.addEventListener("paste", paste);
-  if (+document.getElementById("coupons").dataset.reading) awaitReading();
+  if (+document.getElementById("coupons").dataset.reading) requestAnimationFrame(() => setTimeout(awaitReading, 100));
 }
