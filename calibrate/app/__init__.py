@@ -1,1 +1,1 @@
-"""The upload page: server-rendered forms over a folder, on the public Python interface."""
+"""The page: server-rendered forms over a folder, on the public Python interface."""

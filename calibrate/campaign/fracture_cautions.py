@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from calibrate.campaign.cautions import Caution, caution
 from calibrate.campaign.result import GroupResult
 from calibrate.fracture.fit import FractureFit
-from calibrate.fracture.models import LAYER_C, LEAST_SAFE_BETA, MODELS, SPREADS, Values
+from calibrate.fracture.models import DISPERSION, LAYER_C, LEAST_SAFE_BETA, MODELS, SPREADS, Values
 from calibrate.fracture.outliers import odd_coupons, odd_kinds
 from calibrate.runtime.advice import leave_out, worded
 
@@ -16,6 +16,18 @@ _SPREAD_NAMES = {
     "scatter": "The scatter between replicates",
     "model_error": "The model's error between kinds of test",
 }
+
+
+def _spread_on_bound(name: str, values: Values, most: float) -> Caution:
+    """A few tests can agree by chance, and then every predicted range is too narrow."""
+    text = (
+        f"{_SPREAD_NAMES[name]} ({name}) is on its bound of {values[name]:.3g}. These tests allow "
+        f"up to {most:.2g}."
+    )
+    if values["dispersion"] >= DISPERSION.held or most < SPREADS[name].held:
+        return caution("on-bound", text)
+    mend = f"Unless more tests bear that out, hold it at the usual {SPREADS[name].held:g}."
+    return caution("narrow-range", f"{text} The cracks' ranges may be too narrow. {mend}")
 
 
 def constant_cautions(fit: FractureFit) -> Iterator[Caution]:
@@ -36,11 +48,7 @@ def constant_cautions(fit: FractureFit) -> Iterator[Caution]:
             text = "The gas-cut cracks may all have begun in the base metal"
             yield caution("layer-untested", f"{text}: the layer's C could be lower.")
         elif name in SPREADS and fit.intervals[name][1] > values[name]:
-            yield caution(
-                "on-bound",
-                f"{_SPREAD_NAMES[name]} ({name}) is on its bound of {values[name]:.3g}. These "
-                f"tests allow up to {fit.intervals[name][1]:.2g}.",
-            )
+            yield _spread_on_bound(name, values, fit.intervals[name][1])
         else:
             yield caution("on-bound", f"Fracture {name} is on its bound of {values[name]:.3g}.")
     yield from low_beta(fit.evidence.likelihood.model.name, values)

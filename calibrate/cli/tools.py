@@ -199,7 +199,7 @@ def serve(
     ] = "127.0.0.1",
     allow_host: Annotated[list[str] | None, Option(help="Another name of this computer.")] = None,
 ) -> None:
-    """Open the upload page."""
+    """Open the page, to work in a browser."""
     try:
         from calibrate.app.server import serve as start
     except ModuleNotFoundError as error:

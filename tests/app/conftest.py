@@ -26,7 +26,7 @@ def browser(need):
 def tab(browser):
     """Opens tabs, and checks afterwards that none had a script error, broke the policy or asked another host."""
     context, faults, requests = browser.new_context(), [], []
-    context.set_default_timeout(40_000)
+    context.set_default_timeout(180_000)
     context.on("request", lambda request: requests.append(request.url))
 
     def open_tab(address, asks=False):

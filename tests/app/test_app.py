@@ -1,4 +1,4 @@
-"""The upload page, in a real browser against a real server on loopback."""
+"""The page, in a real browser against a real server on loopback."""
 
 import re
 import zipfile
