@@ -9,7 +9,7 @@ from calibrate.api.display import Shown
 from calibrate.campaign.documents import validated
 from calibrate.campaign.inspection import Findings, inspect_file
 from calibrate.campaign.schema import CouponEntry
-from calibrate.campaign.sheet import is_sheet
+from calibrate.campaign.sheet_table import is_sheet
 from calibrate.coupons.curve import Curve
 from calibrate.coupons.record import ROLES, Reader
 from calibrate.coupons.traverse import is_traverse

@@ -5,7 +5,7 @@ from copy import deepcopy
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import cycle
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -22,8 +22,8 @@ from calibrate.coupons.record import Reader, read_record
 from calibrate.errors import InputError, located, suggestion
 from calibrate.hardening.space import Settings
 from calibrate.plasticity.law import STEEL_MODULUS
-from calibrate.runtime.advice import CAMPAIGN, speaking
-from calibrate.runtime.files import default_name, safe_name
+from calibrate.runtime.advice import CAMPAIGN, limit_of, speaking
+from calibrate.runtime.files import coupon_name, default_name, safe_name
 from calibrate.tables.source import Data
 
 
@@ -50,7 +50,7 @@ class LoadedCampaign:
             try:
                 check_modulus(fixed.get("E"))
             except ValueError as error:
-                raise InputError(f"fixed.E: {error}") from None
+                raise InputError(f"{limit_of('fixed', 'E')}: {error}") from None
             return Settings(
                 hardening.law, hardening.backstresses, material.poisson, fixed, hardening.bounds
             )
@@ -136,8 +136,7 @@ def load_tables(
     reader = reader or Reader(keep=1)
     coupons: dict[str, Coupon] = {}
     for entry in file.coupons:
-        stem = PureWindowsPath(entry.file or "").stem or "coupon"
-        name = entry.name or default_name(stem, entry.test)
+        name = coupon_name(dict(entry))
         with located(f"coupon '{name}'"):
             # Each coupon names files, and Windows ignores case.
             key = safe_name(name).casefold()

@@ -23,7 +23,7 @@ _OF_THE_FIT = (
 # Warnings that quote a constant's value. The statuses go on saying which were held or assumed.
 _OF_THE_VALUES = {
     *("softening", "modulus-on-bound", "modulus-assumed"),
-    *("held", "assumed", "on-bound", "low-beta"),
+    *("held", "assumed", "on-bound", "narrow-range", "low-beta"),
 }
 
 

@@ -21,7 +21,7 @@ from calibrate.coupons.protocol import targets_of
 from calibrate.fracture.models import MODELS, SPREADS, Model
 from calibrate.plasticity.law import MAX_BACKSTRESSES
 from calibrate.plasticity.laws import DEFAULT_LAW, LAWS
-from calibrate.runtime.advice import worded
+from calibrate.runtime.advice import limit_of, worded
 from calibrate.specimens.shapes import SHAPES, dimension_names
 from calibrate.tables.source import Data, NamedFrame, Source, source_of
 
@@ -92,11 +92,13 @@ class Fracture(_Table):
             if name in self.fixed and name in self.bounds:
                 raise ValueError(f"{name} is both fixed and given bounds. Remove one of the two.")
             if name in self.fixed and not constant.allows(value := self.fixed[name]):
-                raise ValueError(f"fixed.{name} is {value:g}; it must be {constant.allowed}.")
+                raise ValueError(
+                    f"{limit_of('fixed', name)} is {value:g}; it must be {constant.allowed}."
+                )
             if name in self.bounds and not constant.ends[0] < constant.ends[1]:
                 raise ValueError(
-                    f"bounds.{name} must rise, and leave some of its range {constant.allowed}. To "
-                    "hold a constant, use fixed."
+                    f"{limit_of('bounds', name)} must rise, and leave some of its range "
+                    f"{constant.allowed}. {worded('To hold a constant, use fixed', 'Or hold it')}."
                 )
         return self
 

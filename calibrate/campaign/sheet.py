@@ -3,41 +3,19 @@
 import math
 import re
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 from calibrate.campaign.schema import AT_END, MAX_COUPONS
+from calibrate.campaign.sheet_table import SheetTable, find_tables, plain_words
 from calibrate.errors import InputError, located, suggestion
 from calibrate.specimens.shapes import SHAPES, dimension_names
-from calibrate.tables.grid import Grid, grids
-from calibrate.tables.headers import Header, header_of, is_unit_row
-from calibrate.tables.numbers import decimal_mark, is_missing, is_number, parse_number
-from calibrate.tables.sheets import only_sheet, read_sheets
+from calibrate.tables.headers import Header
+from calibrate.tables.numbers import decimal_mark, is_missing, parse_number
+from calibrate.tables.sheets import only_sheet
 from calibrate.tables.source import Source
 from calibrate.tables.units import factor_to
 from calibrate.tables.vocabulary import answer, is_only
 
-MAX_BYTES = 2_000_000
-_TITLE_ROWS = 20
-
-# What each column may be called, once the words of `_FILLERS` are taken out.
-_CALLED = {
-    "name": ("name", "coupon", "id", "label", "sample", "test", "coupon name", "coupon id"),
-    "file": ("file", "file name", "filename"),
-    "specimen": ("specimen", "specimen name", "specimen id"),
-    "group": ("group", "geometry", "series", "specimen type"),
-    "shape": ("shape",),
-    "crack": ("crack", "cracked", "outcome"),
-    "run-out": ("run out", "runout"),
-    "excursion": ("excursion", "crack excursion", "excursion crack"),
-    "displacement": ("displacement", "crack displacement", "displacement crack"),
-    "protocol": ("protocol", "loading protocol"),
-    "edge": ("edge",),
-    "use": ("use", "used for"),
-    "reduction_of_area": ("reduction area",),
-}
-_FILLERS = {"measured", "observed", "at", "of", "the"}
-_NAMES = ("file", "name", "specimen")  # the first of these that a sheet has names its coupons
 _EDGES = {"machined": "machined", "gas cut": "gas-cut", "flame cut": "gas-cut"}
 _USES = {
     "both": ["hardening", "fracture"],
@@ -59,33 +37,10 @@ class Row:
     keys: dict[str, Any] = field(default_factory=dict)  # as in a coupon's table; None removes one
 
 
-@dataclass
-class _Table:
-    separator: str
-    headers: list[Header]
-    roles: list[str]  # of each column; "" for one that is passed over
-    rows: dict[int, list[str]]  # by line
-
-    @property
-    def naming(self) -> str:
-        return next((role for role in _NAMES if role in self.roles), "")
-
-    def cells(self, role: str) -> list[str]:
-        column = self.roles.index(role)
-        return ["".join(row[column : column + 1]) for row in self.rows.values()]
-
-
-def is_sheet(source: Source) -> bool:
-    try:
-        return bool(_tables(source))
-    except InputError:
-        return False
-
-
 def read_sheet(source: Source) -> tuple[list[Row], list[str]]:
     """The rows, and what the user should know of how they were read."""
     with located(source.place):
-        tables = _tables(source)
+        tables = find_tables(source)
         if not tables:
             raise InputError(
                 "this is no sheet of coupons. Its header needs a column 'name', and another such "
@@ -108,100 +63,11 @@ def read_sheet(source: Source) -> tuple[list[Row], list[str]]:
     return rows, notes
 
 
-def _words(text: str) -> str:
-    words = re.findall(
-        r"[^\W_]+", text.casefold().replace("fracture ", "crack ").replace("gage", "gauge")
-    )
-    return " ".join(word for word in words if word not in _FILLERS)
-
-
-def _role(header: Header) -> str:
-    name = _words(re.sub(r"(?i)(at[ _])fracture", r"\1crack", header.name))
-    role = next((role for role, names in _CALLED.items() if name in names), "")
-    if role == "crack" and header.measures == "displacement":
-        return "displacement"
-    if name.replace(" ", "_") in dimension_names():
-        return name.replace(" ", "_")
-    # A lone letter or 'length' could be any of a notched specimen's sizes.
-    if len(name) > 2 and name != "length":
-        others = ("diameter", "width", "thickness", "gauge_length", "specimen")
-        role = role or next((each for each in others if is_only(name, each)), "")
-    return role
-
-
 def _is_length(role: str) -> bool:
     return role == "displacement" or role in dimension_names()
 
 
-def _tables(source: Source) -> dict[str, _Table]:
-    if (
-        isinstance(source.data, Path)
-        and source.data.is_file()
-        and source.data.stat().st_size > MAX_BYTES
-    ):
-        raise InputError(
-            f"a sheet of coupons may hold {MAX_BYTES / 1e6:g} MB. Keep only its table."
-        )
-    found = {}
-    for name, text in read_sheets(source).items():
-        tables = (_table(separator, grid) for separator, grid in grids(text[:MAX_BYTES]))
-        if table := next(filter(None, tables), None):
-            found[name] = table
-        elif _holds_readings(text):
-            return {}
-    return found
-
-
-def _holds_readings(text: bytes) -> bool:
-    """A workbook of a test may have a page of sizes too."""
-    return any(any(map(_heads_readings, grid)) for _, grid in grids(text[:20_000]))
-
-
-def _heads_readings(row: list[str]) -> bool:
-    headers = [header_of(0, cell) for cell in row if cell and not is_number(cell)]
-    loads = [
-        h for h in headers if h.words & {"force", "stress", "hardness"} and "extreme" not in h.words
-    ]
-    paths = [
-        h
-        for h in headers
-        if h.words & {"displacement", "strain", "extensometer", "crosshead", "time", "distance"}
-    ]
-    return bool(loads and paths and len({*loads, *paths}) > 1)
-
-
-def _table(separator: str, grid: Grid) -> _Table | None:
-    for start, cells in enumerate(grid[:_TITLE_ROWS]):
-        below = {n: row for n, row in enumerate(grid[start + 1 :], start + 2) if any(row)}
-        under = grid[start + 1] if start + 2 in below else []
-        units = (
-            below.pop(start + 2)
-            if under and is_unit_row(under) and not any(map(is_number, under))
-            else []
-        )
-        units = units + [""] * (len(cells) - len(units))
-        headers = [header_of(i, cell, units[i]) for i, cell in enumerate(cells)]
-        table = _Table(separator, headers, [_role(header) for header in headers], below)
-        if not (table.naming and below and _describes_coupons(table)):
-            continue
-        names = table.cells(table.naming)
-        # A test's export may have a little table of sizes above its readings, or its name in each row.
-        readings = any(map(_heads_readings, list(below.values())[:200]))
-        counted = _heads_readings(cells) and all(map(is_number, names))
-        if not (readings or counted) and 2 * len(set(names) - {""}) > len(names):
-            return table
-    return None
-
-
-def _describes_coupons(table: _Table) -> bool:
-    """A name beside a plain displacement is as likely a test's readings."""
-    return any(
-        role not in ("", "name", table.naming) and (role != "displacement" or "failure" in h.words)
-        for h, role in zip(table.headers, table.roles, strict=True)
-    )
-
-
-def _check(table: _Table) -> None:
+def _check(table: SheetTable) -> None:
     if len(table.rows) > MAX_COUPONS:
         raise InputError(f"it has over {MAX_COUPONS:,} rows. Give each steel a sheet.")
     for column, (header, role) in enumerate(zip(table.headers, table.roles, strict=True)):
@@ -223,7 +89,7 @@ def _check(table: _Table) -> None:
             )
 
 
-def _row(table: _Table, line: int, cells: list[str], decimal: str) -> Row:
+def _row(table: SheetTable, line: int, cells: list[str], decimal: str) -> Row:
     if any(cells[len(table.headers) :]):
         raise InputError(
             "it has more cells than the header. Write decimal points, and put a cell that holds "
@@ -258,8 +124,8 @@ def _value(role: str, cell: str, header: Header, decimal: str) -> Any:
         factor = factor_to("displacement", header.unit) if _is_length(role) else None
         return int(value) if role == "excursion" else float(f"{value * (factor or 1):.12g}")
     if role == "shape":
-        titles = {_words(kind.title): name for name, kind in SHAPES.items()}
-        return _choice(cell, titles | {_words(name): name for name in SHAPES})
+        titles = {plain_words(kind.title): name for name, kind in SHAPES.items()}
+        return _choice(cell, titles | {plain_words(name): name for name in SHAPES})
     if role in ("edge", "use"):
         return _choice(cell, _EDGES if role == "edge" else _USES)
     # A workbook holds the name 7 as 7.0.
@@ -267,7 +133,7 @@ def _value(role: str, cell: str, header: Header, decimal: str) -> Any:
 
 
 def _choice(cell: str, choices: dict[str, Any]) -> Any:
-    words = " ".join(w for w in re.findall(r"[^\W_]+", cell.casefold()) if w not in _FILLERS)
+    words = plain_words(cell)
     if words not in choices:
         raise InputError(f"'{cell[:40]}' is not understood. {suggestion(words, choices)}")
     return choices[words]
@@ -290,7 +156,7 @@ def _crack(given: dict[str, Any]) -> dict[str, Any]:
 
 
 def _outcome(cell: str) -> bool | str:
-    words = _words(cell)
+    words = plain_words(cell)
     if words in ("end", "crack end", "cracked end", "last row"):
         return AT_END
     if is_only(cell, "run_out") or words in ("none", "no crack") or answer(cell) is False:

@@ -10,8 +10,8 @@ from typing import Any
 from calibrate.campaign.guesses import guess_groups
 from calibrate.campaign.inspection import Findings, inspect_file
 from calibrate.campaign.schema import MAX_COUPONS, CouponEntry
-from calibrate.campaign.sheet import is_sheet
 from calibrate.campaign.sheet_edit import Table, with_sheet
+from calibrate.campaign.sheet_table import is_sheet
 from calibrate.coupons.crack import stops_in_tension
 from calibrate.coupons.record import Reader
 from calibrate.coupons.traverse import is_traverse, read_traverse

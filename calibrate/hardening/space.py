@@ -14,6 +14,7 @@ from calibrate.errors import InputError, suggestion
 from calibrate.plasticity.form import Form, Search, Span
 from calibrate.plasticity.law import Law
 from calibrate.plasticity.laws import DEFAULT_LAW, LAWS
+from calibrate.runtime.advice import limit_of
 from calibrate.runtime.arrays import FloatArray
 
 if TYPE_CHECKING:
@@ -42,7 +43,7 @@ class Settings:
                 if table == "bounds" and not self.bounds[name][0] < self.bounds[name][1]:
                     raise InputError(f"bounds.{name} must rise. To hold a constant, use fixed.")
                 if name != "Q" and (low < 0 or (name in ("E", "sigma0") and low == 0)):
-                    raise InputError(f"{table}.{name} is {low:g}; it must be positive.")
+                    raise InputError(f"{limit_of(table, name)} is {low:g}; it must be positive.")
                 if not math.isfinite(high - low):
                     raise InputError(f"{table}.{name} must be a finite number.")
         if both := self.fixed.keys() & self.bounds.keys():

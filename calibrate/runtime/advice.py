@@ -78,6 +78,13 @@ def cleaning(key: str) -> str:
     return worded(f"clean.{key}", f'"{FIELDS[key]}"')
 
 
+def limit_of(table: str, name: str) -> str:
+    """A constant's entry under `fixed` or `bounds`."""
+    return worded(
+        f"{table}.{name}", f"the {'held value' if table == 'fixed' else 'range'} of {name}"
+    )
+
+
 def mark_run_out() -> str:
     return worded("give it crack = false", "mark it as a run-out")
 

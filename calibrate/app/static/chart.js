@@ -70,7 +70,7 @@ export class Chart {
     [this.width, this.height] = [width - LEFT - RIGHT, height - TOP - BELOW];
     this.svg.replaceChildren();
     this.frame = add(this.svg, "svg", { x: LEFT, y: TOP, width: this.width, height: this.height });
-    for (const tick of ticks(this.ranges[0], Math.max(4, this.width / 65))) {
+    for (const tick of ticks(this.ranges[0], Math.max(6, this.width / 65))) {
       const [u] = this.at(tick, 0);
       add(this.frame, "line", { class: "rule", x1: u, x2: u, y1: 0, y2: this.height });
       add(this.svg, "text", { x: LEFT + u, y: TOP + this.height + 15 }, tick);

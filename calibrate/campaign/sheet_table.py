@@ -1,0 +1,146 @@
+"""Find a sheet of coupons in a source, and what each of its columns holds."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from calibrate.errors import InputError
+from calibrate.specimens.shapes import dimension_names
+from calibrate.tables.grid import Grid, grids
+from calibrate.tables.headers import Header, header_of, is_unit_row
+from calibrate.tables.numbers import is_number
+from calibrate.tables.sheets import read_sheets
+from calibrate.tables.source import Source
+from calibrate.tables.vocabulary import is_only
+
+MAX_BYTES = 2_000_000
+_TITLE_ROWS = 20
+
+# What each column may be called, once the words of `_FILLERS` are taken out.
+_CALLED = {
+    "name": ("name", "coupon", "id", "label", "sample", "test", "coupon name", "coupon id"),
+    "file": ("file", "file name", "filename"),
+    "specimen": ("specimen", "specimen name", "specimen id"),
+    "group": ("group", "geometry", "series", "specimen type"),
+    "shape": ("shape",),
+    "crack": ("crack", "cracked", "outcome"),
+    "run-out": ("run out", "runout"),
+    "excursion": ("excursion", "crack excursion", "excursion crack"),
+    "displacement": ("displacement", "crack displacement", "displacement crack"),
+    "protocol": ("protocol", "loading protocol"),
+    "edge": ("edge",),
+    "use": ("use", "used for"),
+    "reduction_of_area": ("reduction area",),
+}
+_FILLERS = {"measured", "observed", "at", "of", "the"}
+_NAMES = ("file", "name", "specimen")  # the first of these that a sheet has names its coupons
+
+
+@dataclass
+class SheetTable:
+    separator: str
+    headers: list[Header]
+    roles: list[str]  # of each column; "" for one that is passed over
+    rows: dict[int, list[str]]  # by line
+
+    @property
+    def naming(self) -> str:
+        return next((role for role in _NAMES if role in self.roles), "")
+
+    def cells(self, role: str) -> list[str]:
+        column = self.roles.index(role)
+        return ["".join(row[column : column + 1]) for row in self.rows.values()]
+
+
+def is_sheet(source: Source) -> bool:
+    try:
+        return bool(find_tables(source))
+    except InputError:
+        return False
+
+
+def plain_words(text: str) -> str:
+    words = re.findall(r"[^\W_]+", text.casefold().replace("gage", "gauge"))
+    return " ".join(word for word in words if word not in _FILLERS)
+
+
+def _role(header: Header) -> str:
+    name = plain_words(header.name).replace("fracture", "crack")
+    role = next((role for role, names in _CALLED.items() if name in names), "")
+    if role == "crack" and header.measures == "displacement":
+        return "displacement"
+    if name.replace(" ", "_") in dimension_names():
+        return name.replace(" ", "_")
+    # A lone letter or 'length' could be any of a notched specimen's sizes.
+    if len(name) > 2 and name != "length":
+        others = ("diameter", "width", "thickness", "gauge_length", "specimen")
+        role = role or next((each for each in others if is_only(name, each)), "")
+    return role
+
+
+def find_tables(source: Source) -> dict[str, SheetTable]:
+    if (
+        isinstance(source.data, Path)
+        and source.data.is_file()
+        and source.data.stat().st_size > MAX_BYTES
+    ):
+        raise InputError(
+            f"a sheet of coupons may hold {MAX_BYTES / 1e6:g} MB. Keep only its table."
+        )
+    found = {}
+    for name, text in read_sheets(source).items():
+        tables = (_table(separator, grid) for separator, grid in grids(text[:MAX_BYTES]))
+        if table := next(filter(None, tables), None):
+            found[name] = table
+        elif _holds_readings(text):
+            return {}
+    return found
+
+
+def _holds_readings(text: bytes) -> bool:
+    """A workbook of a test may have a page of sizes too."""
+    return any(any(map(_heads_readings, grid)) for _, grid in grids(text[:20_000]))
+
+
+def _heads_readings(row: list[str]) -> bool:
+    headers = [header_of(0, cell) for cell in row if cell and not is_number(cell)]
+    loads = [
+        h for h in headers if h.words & {"force", "stress", "hardness"} and "extreme" not in h.words
+    ]
+    paths = [
+        h
+        for h in headers
+        if h.words & {"displacement", "strain", "extensometer", "crosshead", "time", "distance"}
+    ]
+    return bool(loads and paths and len({*loads, *paths}) > 1)
+
+
+def _table(separator: str, grid: Grid) -> SheetTable | None:
+    for start, cells in enumerate(grid[:_TITLE_ROWS]):
+        below = {n: row for n, row in enumerate(grid[start + 1 :], start + 2) if any(row)}
+        under = grid[start + 1] if start + 2 in below else []
+        units = (
+            below.pop(start + 2)
+            if under and is_unit_row(under) and not any(map(is_number, under))
+            else []
+        )
+        units = units + [""] * (len(cells) - len(units))
+        headers = [header_of(i, cell, units[i]) for i, cell in enumerate(cells)]
+        table = SheetTable(separator, headers, [_role(header) for header in headers], below)
+        if not (table.naming and below and _describes_coupons(table)):
+            continue
+        names = table.cells(table.naming)
+        # A test's export may have a little table of sizes above its readings, or its name in each row.
+        readings = any(map(_heads_readings, list(below.values())[:200]))
+        counted = _heads_readings(cells) and all(map(is_number, names))
+        if not (readings or counted) and 2 * len(set(names) - {""}) > len(names):
+            return table
+    return None
+
+
+def _describes_coupons(table: SheetTable) -> bool:
+    """A name beside a plain displacement is as likely a test's readings."""
+    return any(
+        role not in ("", "name", table.naming) and (role != "displacement" or "failure" in h.words)
+        for h, role in zip(table.headers, table.roles, strict=True)
+    )
