@@ -120,3 +120,13 @@ def test_hardening_that_fails_in_cycles_is_not_blamed_on_a_bars_size(tmp_path):
         hardening={"hardening": isotropic},
     )
     assert "the likely cause is hardening" in result.warnings[0]
+
+
+def test_a_few_cracks_that_agree_by_chance_warn_of_narrow_ranges():
+    """Five bars, each cracked just where the constants say, leave the model no error."""
+    specimens = {f"R{radius}": bar(radius) for radius in (1.5, 2, 3, 4, 6)}
+    plan = {"specimens": specimens, "coupons": [cracked(n, n, [1], 1, 1.0) for n in specimens]}
+    exact = fit(plan, fixed={"C": 0.23}).coupons["predicted_displacement"]
+    plan["coupons"] = [cracked(n, n, [at], 1, at) for n, at in zip(specimens, exact, strict=True)]
+    assert "narrow-range" in codes(fit(plan))
+    assert "narrow-range" not in codes(fit(plan, fixed={"model_error": 0.16}))

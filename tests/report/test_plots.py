@@ -107,3 +107,22 @@ def test_a_plot_that_needs_the_fracture_fit_is_not_drawn_ahead(result, monkeypat
 def test_a_released_result_is_drawn_into_a_report(tmp_path):
     calibrate.load_result(RELEASED).report(tmp_path / "report.html")
     assert "The crack is predicted at 2.433 mm" in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_every_public_plot_takes_axes(demo):
+    folder = calibrate.demo_campaign().parent
+    campaign = calibrate.load(folder / "tensile.csv")
+    lives = pd.DataFrame({"Strain amplitude [%]": [1, 2, 3, 4], "Cycles": [900, 200, 80, 50]})
+    for owner, count in (
+        (campaign, 1),
+        (campaign.coupons["tensile"], 1),
+        (demo[0], 1),
+        (demo[0].parameters, 2),
+        (calibrate.inspect(folder / "tensile.csv"), 2),
+        (calibrate.hardness(folder / "traverse.csv"), 1),
+        (calibrate.fatigue(lives), 1),
+    ):
+        figure = Figure()
+        axes = figure.subplots(1, count + 1)
+        assert owner.plot(ax=axes[:count]) is figure
+        assert [bool(each.lines) for each in axes] == [True] * count + [False]
