@@ -3,14 +3,17 @@
 import hashlib
 import json
 import math
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
 from calibrate import InputError
-from calibrate.app.workspace import Draft
+from calibrate.app.workspace import SIZES, Draft
 
 Form = Mapping[str, str]
+
+_SMALL = {*SIZES, "displacement", "protocol", "depth", "length"}  # never thousands of mm
 
 
 def stamp(*tables: Any) -> str:
@@ -35,6 +38,12 @@ def changes(shown: Form, form: Form) -> dict[str, str]:
 
 
 def number(typed: str, what: str) -> float:
+    """A comma is a decimal mark. Where it could as well part thousands, it is refused."""
+    if what not in _SMALL and re.fullmatch(r"\s*-?[1-9]\d{0,2},\d{3}\s*", typed):
+        raise InputError(
+            f"{what.replace('_', ' ')}: the comma in '{typed}' is unclear. Write "
+            f"{typed.replace(',', '')} or {typed.replace(',', '.')}."
+        )
     try:
         value = float(typed.replace(",", ".").replace("\u2212", "-"))
     except ValueError:

@@ -110,6 +110,7 @@ def show(visit: Visit) -> Response:
         current=visit.workspace.is_current(result),
         constants=result.to_frame().to_dict("records"),
         cracks=result.cracks.to_dict("records"),
+        tensile=result.tensile.to_dict("records"),
         charts=_fit_charts(result),
         plots=_plots(run),
         validation=_studied(run, "validation"),

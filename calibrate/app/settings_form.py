@@ -38,6 +38,7 @@ def constants_of(draft: Draft) -> dict[str, dict[str, str]]:
 def shown_settings(draft: Draft) -> dict[str, str]:
     material, report, hardening, fracture, edge = (draft.get(key, {}) for key in _TABLES[:5])
     values = {name: material.get(name) for name in ("name", "E", "poisson")}
+    values["E"] = hardening.get("fixed", {}).get("E", values["E"])
     values |= {name: report.get(name) for name in REPORT}
     values |= {name: edge.get(name) for name in ("yield_stress", "depth")}
     values |= {
@@ -56,14 +57,16 @@ def shown_settings(draft: Draft) -> dict[str, str]:
                 table.get("fixed", {}).get(name),
                 *table.get("bounds", {}).get(name, [None] * 2),
             )
-            values |= dict(zip(_limit_fields(section, name), limits, strict=False))
+            values = dict(zip(_limit_fields(section, name), limits, strict=False)) | values
     return {name: text(value) for name, value in values.items()} | shown_columns(
         edge, TRAVERSE_AXES
     )
 
 
 def _limit_fields(section: str, name: str) -> list[str]:
-    return [f"{part}_{section}_{name}" for part in ("hold", "low", "high")]
+    """The hold, and the two bounds. E is held in its own field, among the steel's."""
+    held, *ends = (f"{part}_{section}_{name}" for part in ("hold", "low", "high"))
+    return ["E" if name == "E" else held, *ends]
 
 
 def save_settings(draft: Draft, form: Form) -> list[str]:
@@ -72,7 +75,7 @@ def save_settings(draft: Draft, form: Form) -> list[str]:
     form, before = dict.fromkeys(_EMPTY_IF_ABSENT, "") | dict(form), shown_settings(draft)
     changed = changes(before, form)
     with inner(draft, "material") as material:
-        put_numbers(material, changed, "E", "poisson")
+        put_numbers(material, changed, "poisson")
         put(material, "name", changed.get("name", material.get("name")))
     with inner(draft, "report") as report:
         for name in (name for name in REPORT if name in changed):
@@ -120,6 +123,10 @@ def _save_limits(draft: Draft, changed: Form) -> None:
 
 
 def limit(draft: Draft, section: str, name: str, held: float | None, bounds: list[float]) -> None:
+    if name == "E":
+        with inner(draft, "material") as material:
+            put(material, "E", held)
+        held = None
     with inner(draft, section) as table:
         for key, value in (("fixed", held), ("bounds", bounds or None)):
             with inner(table, key) as limits:

@@ -72,7 +72,10 @@ def _rename(draft: Draft, names: dict[str, str]) -> None:
     for new, own in moved:
         other = draft["specimens"].get(new, {})
         if any(other.get(key, value) != value for key, value in own.items()):
-            raise InputError(f"another specimen is named '{new}', with other sizes. Rename one.")
+            raise InputError(
+                f"another specimen is named '{new}', with other sizes. To join them, set it as the "
+                "specimen of these coupons."
+            )
         draft["specimens"][new] = other | own
     for entry in draft["coupons"]:
         if entry.get("specimen") in names:

@@ -1,5 +1,6 @@
 """Taking in a file: a test, a hardness traverse, a sheet of coupons or a whole campaign."""
 
+import filecmp
 import tempfile
 from contextlib import suppress
 from pathlib import Path, PureWindowsPath
@@ -37,7 +38,11 @@ def add_upload(workspace: Workspace, name: str, content: bytes, sheets_wait: boo
             return {"message": f"{name} is the hardness traverse.", "remarks": remarks}
         tests = range(1, count + 1) if count > 1 else [None]
         names = ", ".join(f"'{_add_coupon(draft, path, test)}'" for test in tests)
-        return {"message": f"{name} is the coupon{'s' * (count > 1)} {names}."}
+        answer: Answer = {"message": f"{name} is the coupon{'s' * (count > 1)} {names}."}
+        for other in workspace.files_of(draft):
+            if other != path and filecmp.cmp(other, path, shallow=False):
+                return answer | {"remarks": [f"It is a copy of {other.name}. Remove one of them."]}
+        return answer
 
 
 def add_pasted(workspace: Workspace, content: bytes) -> Answer:

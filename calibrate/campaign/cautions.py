@@ -35,6 +35,7 @@ CODES = {
     "softening": _Code(SERIOUS, "hardening"),
     "modulus-on-bound": _Code(CHECK, "hardening"),
     "low-beta": _Code(CHECK, "fracture"),
+    "same-record": _Code(CHECK),
     "narrow-range": _Code(CHECK, "fracture"),
     "crack-disputed": _Code(CHECK, "fracture"),
     "crack-detected": _Code(CHECK, "fracture"),

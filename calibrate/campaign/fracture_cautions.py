@@ -94,8 +94,8 @@ def crack_cautions(fit: FractureFit, fixed: Values, labels: Sequence[str]) -> It
             "odd-kind",
             f"The tests '{labels[kind]}' crack at {math.exp(offset):.2f} times the damage that the "
             "other kinds of test predict, which bends the constants. Likely causes are a wrong "
-            "notch size, gauge length or protocol, or another steel. If those are right, the model "
-            "does not hold for this kind.",
+            "notch size, gauge length or protocol, a run-out given as a crack, or another steel. If "
+            "those are right, the model does not hold for this kind.",
         )
 
 

@@ -42,7 +42,19 @@ def check_campaign(campaign: LoadedCampaign) -> list[CouponResult]:
     for coupon in campaign.fitted:
         if coupon.fits_fracture:
             coupon.observation()
+    _warn_of_copies(results)
     return results
+
+
+def _warn_of_copies(results: list[CouponResult]) -> None:
+    """No two tests log the same readings, and a copy would pass for a replicate with no scatter."""
+    first: dict[tuple[float, ...], CouponResult] = {}
+    for result in results:
+        if result.raw and result.used_for:
+            earlier = first.setdefault((*result.raw.deformation, *result.raw.load), result)
+            if earlier is not result and set(earlier.used_for) & set(result.used_for):
+                text = f"Its readings are those of '{earlier.name}', so one test counts twice."
+                result.warn("same-record", f"{text} Remove one, or give it the right file.")
 
 
 def run(

@@ -16,6 +16,7 @@ from calibrate.tables.source import Source
 from calibrate.tables.units import factor_to
 from calibrate.tables.vocabulary import answer, is_only
 
+_OTHERS = ("specimen", "shape", "crack", "excursion", "displacement", "protocol", "edge", "use")
 _EDGES = {"machined": "machined", "gas cut": "gas-cut", "flame cut": "gas-cut"}
 _USES = {
     "both": ["hardening", "fracture"],
@@ -57,7 +58,9 @@ def read_sheet(source: Source) -> tuple[list[Row], list[str]]:
     passed = [
         h.label for h, role in zip(table.headers, table.roles, strict=True) if h.named > bool(role)
     ]
-    notes = [f"Passed over the columns {', '.join(map(repr, passed))}."] if passed else []
+    known = ", ".join(name.replace("_", " ") for name in (*dimension_names(), *_OTHERS))
+    text = f"Passed over the columns {', '.join(map(repr, passed))}. Those read are {known}."
+    notes = [text] if passed else []
     if "displacement" in table.roles and "excursion" not in table.roles:
         notes.append("The sheet has no column 'excursion', so each crack is in the first pull.")
     return rows, notes
@@ -157,9 +160,13 @@ def _crack(given: dict[str, Any]) -> dict[str, Any]:
 
 def _outcome(cell: str) -> bool | str:
     words = plain_words(cell)
-    if words in ("end", "crack end", "cracked end", "last row"):
+    if words in ("end", "crack end", "cracked end", "last row", "stopped crack"):
         return AT_END
-    if is_only(cell, "run_out") or words in ("none", "no crack") or answer(cell) is False:
+    if (
+        is_only(cell, "run_out")
+        or words in ("none", "no crack", "did not fail", "did not crack")
+        or answer(cell) is False
+    ):
         return False
     if is_only(cell, "failure") or answer(cell):
         return True

@@ -20,7 +20,7 @@ Table = dict[str, Any]
 
 
 def with_sheet(tables: Mapping[str, Any], sheet: Source) -> tuple[Table, list[str]]:
-    """A copy of the tables with the sheet in them. The first remark counts the coupons it met."""
+    """A copy of the tables with the sheet in them. The first remark says what it gave."""
     edited, (rows, notes) = deepcopy(dict(tables)), read_sheet(sheet)
     with located(sheet.place):
         return edited, _apply(edited, rows) + notes
@@ -30,6 +30,7 @@ def _apply(tables: Table, rows: Sequence[Row]) -> list[str]:
     """A specimen that lacks a size takes the median of its rows, and each coupon keeps its own."""
     specimens, coupons = tables.setdefault("specimens", {}), tables.setdefault("coupons", [])
     pairs, strangers = _matched(coupons, rows)
+    before = {entry.get("specimen") for _, entry in pairs}
     for row, entry in pairs:
         if "protocol" in row.keys and "file" in entry:
             del row.keys["protocol"]  # its record says what was done
@@ -45,9 +46,18 @@ def _apply(tables: Table, rows: Sequence[Row]) -> list[str]:
         specimen = {} if name is None else specimens.setdefault(name, {})
         if name is not None:
             _complete(name, specimen, [row for row, _ in members])
+        # A size that every row has as the specimen does is nominal. Any other was measured.
+        measured = {k for row, _ in members for k, v in row.sizes.items() if specimen.get(k) != v}
         for row, entry in members:
-            _keep_own_sizes(row, entry, specimen)
-    said = [f"The sheet has set {len(pairs)} coupon{'s' * (len(pairs) > 1)}."]
+            _keep_own_sizes(row, entry, specimen, measured)
+    for name in before - {entry.get("specimen") for entry in coupons}:
+        if specimens.get(name, {}).keys() <= {"shape"}:
+            specimens.pop(name, None)
+    given = (("specimen",) * bool(row.specimen) + (*row.sizes, *row.keys) for row, _ in pairs)
+    what = ", ".join(dict.fromkeys(key.replace("_", " ") for keys in given for key in keys))
+    said = [
+        f"For {len(pairs)} coupon{'s' * (len(pairs) > 1)}, the sheet gave: {what or 'nothing'}."
+    ]
     if strangers:
         said.append(f"No coupon is named {listed(strangers)}, so those rows were not used.")
     if loose := [row.name for row, entry in pairs if row.shape and "specimen" not in entry]:
@@ -141,11 +151,11 @@ def _complete(name: str, specimen: Table, rows: Sequence[Row]) -> None:
         specimen.setdefault(size, statistics.median_low(values))
 
 
-def _keep_own_sizes(row: Row, entry: Table, specimen: Table) -> None:
+def _keep_own_sizes(row: Row, entry: Table, specimen: Table, measured: set[str]) -> None:
     if (shape := specimen.get("shape", row.shape)) in SHAPES:
         with located(f"line {row.line}"):
             SHAPES[shape].check_names(shape, row.sizes)
     own = entry.pop("dimensions", {}) | row.sizes
-    own = {k: v for k, v in own.items() if k not in row.sizes or specimen.get(k) != v}
+    own = {k: v for k, v in own.items() if k not in row.sizes or k in measured}
     if own:
         entry["dimensions"] = own

@@ -18,20 +18,26 @@ _TITLE_ROWS = 20
 
 # What each column may be called, once the words of `_FILLERS` are taken out.
 _CALLED = {
-    "name": ("name", "coupon", "id", "label", "sample", "test", "coupon name", "coupon id"),
-    "file": ("file", "file name", "filename"),
-    "specimen": ("specimen", "specimen name", "specimen id"),
-    "group": ("group", "geometry", "series", "specimen type"),
+    "name": ("name", "coupon", "id", "label", "sample", "test"),
+    "file": ("file", "filename"),
+    "specimen": ("specimen",),
+    "group": ("group", "geometry", "series", "type", "specimen type"),
     "shape": ("shape",),
+    "diameter": ("outer diameter", "gross diameter", "bar diameter"),
+    "notch_diameter": ("root diameter", "net diameter"),
+    "notch_radius": ("notch r", "root radius"),
+    "gauge_length": ("gl",),
     "crack": ("crack", "cracked", "outcome"),
     "run-out": ("run out", "runout"),
-    "excursion": ("excursion", "crack excursion", "excursion crack"),
+    "excursion": ("excursion", "crack excursion", "excursion crack", "half cycle"),
     "displacement": ("displacement", "crack displacement", "displacement crack"),
     "protocol": ("protocol", "loading protocol"),
     "edge": ("edge",),
     "use": ("use", "used for"),
     "reduction_of_area": ("reduction area",),
 }
+_SPELT_OUT = {"dia": "diameter", "diam": "diameter", "disp": "displacement", "gage": "gauge"}
+_SPELT_OUT |= {"fracture": "crack", "failure": "crack"}
 _FILLERS = {"measured", "observed", "at", "of", "the"}
 _NAMES = ("file", "name", "specimen")  # the first of these that a sheet has names its coupons
 
@@ -60,12 +66,13 @@ def is_sheet(source: Source) -> bool:
 
 
 def plain_words(text: str) -> str:
-    words = re.findall(r"[^\W_]+", text.casefold().replace("gage", "gauge"))
+    words = re.findall(r"[^\W_]+", text.casefold())
     return " ".join(word for word in words if word not in _FILLERS)
 
 
 def _role(header: Header) -> str:
-    name = plain_words(header.name).replace("fracture", "crack")
+    name = " ".join(_SPELT_OUT.get(word, word) for word in plain_words(header.name).split())
+    name = re.sub(r" (id|name|no|number)$", "", name)  # as in 'sample ID'
     role = next((role for role, names in _CALLED.items() if name in names), "")
     if role == "crack" and header.measures == "displacement":
         return "displacement"
@@ -127,6 +134,8 @@ def _table(separator: str, grid: Grid) -> SheetTable | None:
         units = units + [""] * (len(cells) - len(units))
         headers = [header_of(i, cell, units[i]) for i, cell in enumerate(cells)]
         table = SheetTable(separator, headers, [_role(header) for header in headers], below)
+        if not table.naming and _starts_with_names(table):
+            table.roles[0] = "name"
         if not (table.naming and below and _describes_coupons(table)):
             continue
         names = table.cells(table.naming)
@@ -136,6 +145,13 @@ def _table(separator: str, grid: Grid) -> SheetTable | None:
         if not (readings or counted) and 2 * len(set(names) - {""}) > len(names):
             return table
     return None
+
+
+def _starts_with_names(table: SheetTable) -> bool:
+    """Whatever it is called, a first column of words beside two that are known names the coupons."""
+    if sum(map(bool, table.roles)) < 2 or table.roles[0]:
+        return False
+    return not any(is_number(row[0]) for row in table.rows.values())
 
 
 def _describes_coupons(table: SheetTable) -> bool:

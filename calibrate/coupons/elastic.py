@@ -1,5 +1,6 @@
 """The elastic line of a curve."""
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -35,7 +36,7 @@ def loading_start(curve: Curve) -> int:
 def elastic_line(curve: Curve) -> ElasticLine:
     """Of the first loading. The deformation is fitted against the load, since it is the noisier."""
     x, y = curve.deformation, curve.load
-    best, secant = None, _secant(curve)
+    best, secant, past_yield = None, _secant(curve), math.inf
     for low, high in _WINDOWS:
         end = int(np.argmax(np.abs(y) > high * curve.peak))
         below = np.flatnonzero(y[:end] * np.sign(y[end]) < low * curve.peak)
@@ -46,7 +47,11 @@ def elastic_line(curve: Curve) -> ElasticLine:
         scatter = np.std(x[start:end] - compliance * y[start:end])
         error = scatter / (np.std(y[start:end]) * np.sqrt(end - start - 2))
         clear = abs(compliance) > max(5 * error, 1e-9 * np.ptp(x) / curve.peak)
-        yielded = start - secant.first_row < _FEW and abs(compliance * secant.slope) > ODD
+        # A window that is softer than one past yield is past yield too, however many rows precede it.
+        suspect = start - secant.first_row < _FEW or abs(compliance) > past_yield
+        yielded = suspect and abs(compliance * secant.slope) > ODD
+        if yielded:
+            past_yield = min(past_yield, abs(compliance))
         # A later window must be clearly steeper, or noise would always pick the steepest.
         margin = 0.98 if best and high < _WINDOWS[0][1] and _yields_early(curve, best) else 0.9
         steeper = best is None or abs(compliance) + 2 * error < margin / abs(best.slope)

@@ -1,5 +1,6 @@
 """What a result rests on, so that nothing is said of a method that it did not use."""
 
+import math
 from dataclasses import dataclass
 
 from calibrate.campaign.result import CouponResult, ResultData
@@ -68,6 +69,14 @@ class Basis:
         states = fracture.status if fracture else {}
         own = {name for name in states if states[name] in _SEARCHED} - {"dispersion", *SPREADS}
         return len(own) + bool(layer and "C" in layer.intervals)
+
+    def in_range(self, coupon: CouponResult) -> bool | None:
+        """Whether its crack lies in the predicted 90 % range. None if it has no crack, or no range."""
+        group = coupon.group_in(self.result.groups)
+        if not (coupon.observed_excursion and group and group.earliest):
+            return None
+        latest = group.latest.travel if group.latest else math.inf
+        return group.earliest.travel <= (coupon.observed_travel or 0.0) <= latest
 
     def uses(self, coupon: CouponResult) -> list[str]:
         """The fits that it went into."""

@@ -164,12 +164,7 @@ def _miss(row: dict[str, Any]) -> float:
 
 def _covered(basis: Basis) -> tuple[int, int]:
     """The cracks inside their 90 % range, and those that have one."""
-    pairs = [(c.observed_travel or 0.0, basis.result.groups[c.group or 0]) for c in basis.cracked]
-    inside = [
-        group.earliest.travel <= travel <= (group.latest.travel if group.latest else math.inf)
-        for travel, group in pairs
-        if group.earliest
-    ]
+    inside = [each for each in map(basis.in_range, basis.cracked) if each is not None]
     return sum(inside), len(inside)
 
 

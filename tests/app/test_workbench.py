@@ -339,6 +339,18 @@ def test_a_new_model_a_new_traverse_and_edits_that_are_not_saved(server, tab, tm
     assert draft(work)["fracture"] == {"model": "cvgm", "fixed": {"scatter": 0.1}}
     assert "held or bounded of C does not apply" in page.inner_text("#messages")
 
+    for name, value, refusal in (
+        ("hold_hardening_C1", "59,000", "Write 59000 or 59.000"),
+        ("low_hardening_E", "2e5", "either a value"),
+    ):
+        page.fill("[name=E]", "205000")
+        page.fill(f"[name={name}]", value)
+        page.get_by_role("button", name="Save settings").click()
+        page.wait_for_selector(f"#messages >> text={refusal}")
+        page.fill(f"[name={name}]", "")
+    save(page, "Save settings")
+    assert draft(work)["material"]["E"] == 205000 and "hardening" not in draft(work)
+
 
 def test_no_message_gives_the_advice_of_a_campaign_file(need, shared, campaign, tmp_path):
     need("uvicorn", module=True)

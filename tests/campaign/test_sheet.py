@@ -34,7 +34,12 @@ WANTED = {
             "crack": False,
             "dimensions": {"notch_diameter": 5.98},
         },
-        {"file": "A3.csv", "specimen": "R2", "crack": {"excursion": 3, "displacement": -0.125}},
+        {
+            "file": "A3.csv",
+            "specimen": "R2",
+            "crack": {"excursion": 3, "displacement": -0.125},
+            "dimensions": {"notch_diameter": 6},
+        },
         {"file": "7.csv", "specimen": "R6", "crack": {"excursion": 1, "displacement": 1.5}},
     ],
 }
@@ -52,7 +57,10 @@ def german(text):
 def test_a_sheet_means_the_same_however_it_is_saved(tmp_path):
     names, rows = SHEET.split("\n", 1)
     units = f"Heat 4711\n\n{names.replace(' [mm]', '')}\n,,mm,mm,mm,mm,,,mm\n{rows}"
-    assert applied(tmp_path, SHEET) == (WANTED, ["The sheet has set 4 coupons."])
+    tables, (said,) = applied(tmp_path, SHEET)
+    assert tables == WANTED and said.startswith("For 4 coupons, the sheet gave: specimen, gauge")
+    own = "Bar,Type,Outer dia (mm),Root dia (mm),Notch R,GL,Outcome,Half cycle,Disp at fracture\n"
+    assert applied(tmp_path, own + rows.replace("end", "stopped at crack"))[0] == WANTED
     assert applied(tmp_path, german(SHEET))[0] == applied(tmp_path, units)[0] == WANTED
     assert applied(tmp_path, SHEET.replace(",", "\t"), encoding="utf-16")[0] == WANTED
     frame = pd.read_csv(io.StringIO(SHEET))

@@ -123,10 +123,21 @@ def test_hardening_that_fails_in_cycles_is_not_blamed_on_a_bars_size(tmp_path):
 
 
 def test_a_few_cracks_that_agree_by_chance_warn_of_narrow_ranges():
-    """Five bars, each cracked just where the constants say, leave the model no error."""
-    specimens = {f"R{radius}": bar(radius) for radius in (1.5, 2, 3, 4, 6)}
-    plan = {"specimens": specimens, "coupons": [cracked(n, n, [1], 1, 1.0) for n in specimens]}
-    exact = fit(plan, fixed={"C": 0.23}).coupons["predicted_displacement"]
-    plan["coupons"] = [cracked(n, n, [at], 1, at) for n, at in zip(specimens, exact, strict=True)]
+    """Each bar cracks near where the constants say, which leaves the model no error."""
+    specimens = {f"R{radius}": bar(radius) for radius in (1.5, 2, 4, 6)}
+    coupons = [
+        cracked(name, name, [9], 1, PULLS[each["notch_radius"]]) for name, each in specimens.items()
+    ]
+    plan = {"specimens": specimens, "coupons": coupons}
     assert "narrow-range" in codes(fit(plan))
     assert "narrow-range" not in codes(fit(plan, fixed={"model_error": 0.16}))
+
+
+def test_a_copied_file_is_no_replicate(tmp_path):
+    files = [
+        smooth_file(tmp_path / f"{name}.csv", end, -0.02)
+        for name, end in zip("abc", (0.02, 0.03, 0.02), strict=True)
+    ]
+    assert calibrate.load(files[:2]).warnings == []
+    (warning,) = calibrate.load(files).warnings
+    assert warning.startswith("Coupon 'c': Its readings are those of 'a'")

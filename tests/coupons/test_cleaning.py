@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from simulated import STEEL, path_through, write
+from simulated import STEEL, bar_file, path_through, write
 
 import calibrate
 from calibrate import InputError
@@ -239,3 +239,14 @@ def test_inner_loops_and_a_record_cut_off_are_no_crack(targets, rows, share):
 def test_measured_cycles_that_end_as_each_one_did_show_no_crack(shared):
     paths = sorted(shared.glob("data/steels/*_cyclic.csv"))
     assert [calibrate.inspect(path).to_dict()["crack"] for path in paths] == [None] * 4
+
+
+def test_a_noisy_notch_with_few_elastic_rows_keeps_its_stiffness(tmp_path):
+    """A window well past yield has many rows below it, and is still no elastic line."""
+    clean = calibrate.inspect(bar_file(tmp_path / "a.csv", BAR, 2.0, rows=500))
+    x, force = clean.to_frame()[["displacement", "force"]].to_numpy().T
+    for seed in range(40):
+        noise = np.random.default_rng(seed).normal(0, [[0.0004], [60]], (2, x.size))
+        frame = pd.DataFrame({"Clip gauge [mm]": x + noise[0], "Force [N]": force + noise[1]})
+        found = calibrate.inspect(frame).to_dict()["properties"].get("stiffness")
+        assert found is None or 0.5 < found / (force[1] / x[1]) < 2, seed

@@ -40,7 +40,7 @@ function follow(field) {
   const row = field.closest("tr"), place = ["excursion", "displacement"].map((name) => cell(row, name));
   if (place.includes(field) && field.value) cell(row, "crack").value = "given";
   if (field.name === "crack") for (const each of place) each.value = field.value === "given" ? each.value || each.placeholder : "";
-  if (field === place[1] && field.value && !place[0].value) place[0].value = place[0].placeholder;
+  if (place.includes(field) && field.value) for (const each of place) each.value ||= each.placeholder;
   for (const each of row.querySelectorAll("[name]")) each.classList.toggle("changed", isChanged(each));
 }
 
