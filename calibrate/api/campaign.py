@@ -59,6 +59,8 @@ class Coupon(Shown):
     """One coupon as it will be fitted. Get them from `Campaign.coupons`.
 
     `name` is its own, `notes` say how it was read and cleaned, and `warnings` what may be wrong.
+    `outcome` is "crack" or "run-out", either with " (detected)", or "undecided". It is empty for a
+    coupon that does not serve the fracture fit.
     """
 
     def __init__(self, coupon: LoadedCoupon, summary: CouponResult) -> None:

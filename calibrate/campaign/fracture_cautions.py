@@ -24,7 +24,7 @@ def _spread_on_bound(name: str, values: Values, most: float) -> Caution:
         f"{_SPREAD_NAMES[name]} ({name}) is on its bound of {values[name]:.3g}. These tests allow "
         f"up to {most:.2g}."
     )
-    if values["dispersion"] >= DISPERSION.held or most < SPREADS[name].held:
+    if values["dispersion"] >= DISPERSION.held or most < SPREADS[name].held / 2:
         return caution("on-bound", text)
     mend = f"Unless more tests bear that out, hold it at the usual {SPREADS[name].held:g}."
     return caution("narrow-range", f"{text} The cracks' ranges may be too narrow. {mend}")

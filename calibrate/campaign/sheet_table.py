@@ -151,7 +151,8 @@ def _starts_with_names(table: SheetTable) -> bool:
     """Whatever it is called, a first column of words beside two that are known names the coupons."""
     if sum(map(bool, table.roles)) < 2 or table.roles[0]:
         return False
-    return not any(is_number(row[0]) for row in table.rows.values())
+    words = sum(not is_number(row[0]) and ":" not in row[0] for row in table.rows.values())
+    return 2 * words > len(table.rows)  # numbers and times of day belong to readings
 
 
 def _describes_coupons(table: SheetTable) -> bool:

@@ -243,8 +243,11 @@ def test_measured_cycles_that_end_as_each_one_did_show_no_crack(shared):
 
 def test_a_noisy_notch_with_few_elastic_rows_keeps_its_stiffness(tmp_path):
     """A window well past yield has many rows below it, and is still no elastic line."""
-    clean = calibrate.inspect(bar_file(tmp_path / "a.csv", BAR, 2.0, rows=500))
-    x, force = clean.to_frame()[["displacement", "force"]].to_numpy().T
+    specimen = BAR | {"diameter": 14, "notch_diameter": 7, "notch_radius": 5, "gauge_length": 25}
+    path = bar_file(tmp_path / "a.csv", specimen, 2.4, rows=600)
+    even = np.loadtxt(path, delimiter=",", skiprows=1).T
+    x = np.union1d(even[0], np.geomspace(0.011, 0.1, 24))  # the logger speeds up at the knee
+    force = np.interp(x, *even)
     for seed in range(40):
         noise = np.random.default_rng(seed).normal(0, [[0.0004], [60]], (2, x.size))
         frame = pd.DataFrame({"Clip gauge [mm]": x + noise[0], "Force [N]": force + noise[1]})
