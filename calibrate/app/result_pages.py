@@ -98,6 +98,13 @@ def _fit_charts(result: "calibrate.Result") -> list[Chart]:
     return charts
 
 
+def _first_format(result: "calibrate.Result") -> str:
+    """Where the constants do not hold for cycles, the card to take is the flow curve's."""
+    stored = result.parameters.to_dict()
+    monotonic = any(each["code"] == "monotonic-only" for each in stored.get("warning_details", []))
+    return "abaqus-table" if monotonic and "flow_curve" in stored else "abaqus"
+
+
 def show(visit: Visit) -> Response:
     run, runs = run_of(visit), runs_of(visit.workspace)
     result = run.result
@@ -107,6 +114,7 @@ def show(visit: Visit) -> Response:
         runs=runs,
         result=result,
         verdict=result.verdict,
+        first_format=_first_format(result),
         current=visit.workspace.is_current(result),
         constants=result.to_frame().to_dict("records"),
         cracks=result.cracks.to_dict("records"),

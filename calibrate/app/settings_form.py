@@ -136,7 +136,7 @@ def limit(draft: Draft, section: str, name: str, held: float | None, bounds: lis
 def _save_edge(draft: Draft, changed: Form, drop_traverse: bool) -> None:
     with inner(draft, "gas_cut") as edge:
         put_numbers(edge, changed, "yield_stress", "depth")
-        if "yield_stress" in edge or drop_traverse:
+        if changed.get("yield_stress") or drop_traverse:
             for key in _TRAVERSE:
                 edge.pop(key, None)
         elif "hardness" in edge:
