@@ -1,12 +1,13 @@
 """Timing whole processes, and finding the shared data."""
 
 import os
+import socket
 import subprocess
 import sys
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -60,3 +61,27 @@ def command(*arguments, env=os.environ, **options):
     """Python may keep its bytecode, as an installed package has it."""
     env = {name: value for name, value in env.items() if name != "PYTHONDONTWRITEBYTECODE"}
     return process(sys.executable, "-m", "calibrate", *arguments, env=env, **options)
+
+
+@contextmanager
+def serving(folder, *options):
+    """The address of the page, served on a free port of this computer."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    command = [
+        sys.executable,
+        "-m",
+        "calibrate",
+        "serve",
+        "--port",
+        str(port),
+        "--folder",
+        folder,
+        *options,
+    ]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            yield process.stdout.readline().split()[1]
+        finally:
+            process.kill()

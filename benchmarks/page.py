@@ -1,9 +1,6 @@
 """The table of a campaign of 200 notched coupons, in Chromium, from the request to the last row drawn."""
 
 import shutil
-import socket
-import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
@@ -13,6 +10,7 @@ import tomli_w
 from playwright.sync_api import sync_playwright
 
 import calibrate
+from benchmarks.measure import serving
 
 COUPONS, ROWS = 200, 10_000
 _DRAWN = "new Promise((done) => requestAnimationFrame(() => setTimeout(done)))"
@@ -48,31 +46,13 @@ def shown_in(page, address):
 
 
 def main():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
     with tempfile.TemporaryDirectory() as name, sync_playwright() as driver:
         write_workspace(Path(name))
         page = driver.chromium.launch(executable_path=shutil.which("chromium")).new_page()
-        command = [
-            sys.executable,
-            "-m",
-            "calibrate",
-            "serve",
-            "--port",
-            str(port),
-            "--folder",
-            name,
-        ]
-        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
-            try:
-                address, start = server.stdout.readline().split()[1], time.perf_counter()
-                print(
-                    f"{COUPONS} files of {ROWS:,} rows, new server: {shown_in(page, address):.2f} s"
-                )
-                page.wait_for_selector("span.reading", state="detached", timeout=300_000)
-                print(f"every file read and checked: {time.perf_counter() - start:.1f} s")
-                times = sorted(shown_in(page, address) for _ in range(5))
-                print(f"five times more: median {times[2]:.2f} s, longest {times[-1]:.2f} s")
-            finally:
-                server.kill()
+        with serving(name) as address:
+            start = time.perf_counter()
+            print(f"{COUPONS} files of {ROWS:,} rows, new server: {shown_in(page, address):.2f} s")
+            page.wait_for_selector("span.reading", state="detached", timeout=300_000)
+            print(f"every file read and checked: {time.perf_counter() - start:.1f} s")
+            times = sorted(shown_in(page, address) for _ in range(5))
+            print(f"five times more: median {times[2]:.2f} s, longest {times[-1]:.2f} s")

@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from calibrate.runtime.arrays import extreme_rows, rounded
+
 Chart = dict[str, Any]
 
 _PICKED_POINTS = 12_000  # enough to zoom in on a crack
@@ -17,18 +19,11 @@ def _kept_rows(values: np.ndarray, most: int) -> np.ndarray:
     count, width = len(values), 2 * values.shape[1] * len(values) // most + 1
     if count <= most:
         return np.arange(count)
-    starts = np.arange(0, count, width)
-    blocks = values[np.minimum(starts[:, None] + np.arange(width), count - 1)]
-    extremes = [starts[:, None] + pick(blocks, axis=1) for pick in (np.argmin, np.argmax)]
-    return np.unique(np.append(extremes, [0, count - 1]))
+    return np.union1d(extreme_rows(values, width), [0, count - 1])
 
 
 def _scales(deformation: str) -> tuple[float, float]:
     return (1, 1e-3) if deformation == "displacement" else (100, 1)
-
-
-def _listed(values: Any) -> list[float]:
-    return [float(f"{value:.6g}") for value in values]
 
 
 def empty_chart(deformation: str, title: str = "") -> Chart:
@@ -43,7 +38,7 @@ def series(frame: pd.DataFrame, load: str, name: str, kind: str) -> Chart:
     """A frame's column `load` against its first. `kind` is the line's class."""
     points = frame[[frame.columns[0], load]].to_numpy() * _scales(frame.columns[0])
     x, y = points[_kept_rows(points, _DRAWN_POINTS)].T
-    return {"name": name, "kind": kind, "x": _listed(x), "y": _listed(y)}
+    return {"name": name, "kind": kind, "x": rounded(x), "y": rounded(y)}
 
 
 def record_chart(frame: pd.DataFrame) -> Chart:
@@ -58,8 +53,8 @@ def record_chart(frame: pd.DataFrame) -> Chart:
     frame = frame.iloc[np.union1d(turns, _kept_rows(frame[[x, y]].to_numpy(), _PICKED_POINTS))]
     along, up = _scales(x)
     return empty_chart(x) | {
-        "x": _listed(frame.get("logged", frame[x]) * along),
-        "y": _listed(frame[y] * up),
+        "x": rounded(frame.get("logged", frame[x]) * along),
+        "y": rounded(frame[y] * up),
         "time": (frame["time"] - frame["time"].iloc[0] if timed else frame["line"])
         .round(4)
         .tolist(),

@@ -17,7 +17,7 @@ from calibrate.app.fields import (
     whole,
 )
 from calibrate.app.reading import COUPON_AXES, save_reading, shown_columns, shown_reading
-from calibrate.app.workspace import SHAPES, SIZES, Draft, find_coupon, unused_name
+from calibrate.app.workspace import SHAPES, SIZES, Draft, find_coupon, specimen_of, unused_name
 from calibrate.runtime.files import coupon_name
 
 CRACKS = {"detect": "As found", "end": "At the end", "given": "Here", "none": "Run-out"}
@@ -46,7 +46,7 @@ def shown_specimen(specimen: Draft) -> dict[str, str]:
 
 
 def shown_coupon(draft: Draft, entry: Draft) -> dict[str, str]:
-    fields = shown_row(entry) | shown_specimen(draft["specimens"].get(entry.get("specimen"), {}))
+    fields = shown_row(entry) | shown_specimen(specimen_of(draft, entry))
     fields |= {"name": coupon_name(entry), "weight": text(entry.get("weight"))}
     if "file" in entry:
         return fields | shown_reading(entry)
@@ -99,7 +99,7 @@ def edited_specimen(specimen: Draft, changed: Form) -> Draft:
 
 def drop_foreign_sizes(draft: Draft, entry: Draft) -> list[str]:
     """Take away the coupon's own sizes that its shape does not have, and say so."""
-    shape = draft["specimens"].get(entry.get("specimen"), {}).get("shape")
+    shape = specimen_of(draft, entry).get("shape", "")
     with inner(entry, "dimensions") as own:
         foreign = [size for size in own if size not in SHAPES.dimensions.get(shape, own)]
         gone = ", ".join(

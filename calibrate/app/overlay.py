@@ -55,7 +55,10 @@ def show(visit: Visit) -> Response:
     picks = [pick.partition(".") for pick in dict.fromkeys(visit.query.getlist("pick"))]
     if len(picks) != 2:
         raise InputError("tick two runs to lay over one another.")
-    runs = [(steel, find_run(visit.bench.steels.get(steel), number)) for steel, _, number in picks]
+    runs = [
+        (steel, find_run(runs_of(visit.bench.steels.get(steel)), number))
+        for steel, _, number in picks
+    ]
     runs.sort(key=lambda pair: pair[1].finished)
     results = dict(zip("AB", (run.result for _, run in runs), strict=True))
     laws = {name: result.parameters for name, result in results.items()}

@@ -22,7 +22,7 @@ _REPORT_POLICY = (
 
 
 def run_of(visit: Visit) -> Run:
-    return find_run(visit.workspace, visit.query.get("run"))
+    return find_run(runs_of(visit.workspace), visit.query.get("run"))
 
 
 def start_run(visit: Visit) -> Answer:
@@ -106,7 +106,8 @@ def _first_format(result: "calibrate.Result") -> str:
 
 
 def show(visit: Visit) -> Response:
-    run, runs = run_of(visit), runs_of(visit.workspace)
+    runs = runs_of(visit.workspace)
+    run = find_run(runs, visit.query.get("run"))
     result = run.result
     return visit.render(
         "result.html",

@@ -92,9 +92,9 @@ def runs_of(workspace: Workspace, campaign: bytes = b"") -> list[Run]:
     return [Run(workspace, folder) for folder in folders]
 
 
-def find_run(workspace: Workspace, number: str | None) -> Run:
+def find_run(runs: list[Run], number: str | None) -> Run:
     """The latest, unless a number is given."""
-    runs = [run for run in runs_of(workspace) if number in (None, run.number)]
+    runs = [run for run in runs if number in (None, run.number)]
     if not runs:
         lacking = f"no run {number}" if number else "no result yet"
         raise InputError(f"there is {lacking}. Run the calibration first.")

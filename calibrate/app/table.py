@@ -4,10 +4,10 @@ import json
 import logging
 import math
 import threading
-from collections import Counter
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import pandas as pd
 
@@ -15,8 +15,8 @@ import calibrate
 from calibrate import CalibrateError
 from calibrate.app.charts import outline
 from calibrate.app.coupon_form import shown_row
-from calibrate.app.views import NO_SPECIMEN, CouponView, alone, coupon_view
-from calibrate.app.workspace import SHAPES, Draft, Workspace
+from calibrate.app.views import CouponView, alone, coupon_view
+from calibrate.app.workspace import SHAPES, Draft, Workspace, specimen_of
 from calibrate.runtime.advice import PAGE, speaking
 from calibrate.runtime.files import coupon_name
 
@@ -30,12 +30,15 @@ class Row:
     view: CouponView | None = None  # until it is read. Its curve is only the first excursion.
     outline: str = ""
     guess: str = ""  # its specimen, for the user to confirm
-    fields: dict[str, str] = field(default_factory=dict)
     sizes: list[str] = field(default_factory=list)  # the names of those that its shape has
 
     @property
     def name(self) -> str:
         return coupon_name(self.entry)
+
+    @cached_property
+    def fields(self) -> dict[str, str]:
+        return shown_row(self.entry)
 
     @property
     def state(self) -> str:
@@ -51,7 +54,7 @@ class Row:
 
 def can_review(draft: Draft, entry: Draft) -> bool:
     """A notched record of the fracture fit. A tensile test's break is found in its neck."""
-    shape = draft["specimens"].get(entry.get("specimen"), {}).get("shape", "smooth")
+    shape = specimen_of(draft, entry).get("shape", "smooth")
     notched = "parallel_length" not in SHAPES.dimensions.get(shape, ["parallel_length"])
     return "file" in entry and notched and "fracture" in entry.get("use", ["fracture"])
 
@@ -87,9 +90,9 @@ class Checker:
                 if future and future.done() and not future.cancelled()
                 else Row(entry)
             )
-            shape = draft["specimens"].get(entry.get("specimen"), {}).get("shape")
+            shape = specimen_of(draft, entry).get("shape", "")
             sizes = SHAPES.dimensions.get(shape, list(entry.get("dimensions", {})))
-            rows.append(replace(row, fields=shown_row(entry), sizes=sizes))
+            rows.append(replace(row, sizes=sizes))
         return rows
 
     def close(self) -> None:
@@ -120,18 +123,19 @@ def _read(workspace: Workspace, campaign: Draft) -> Row:
 
 def guess_specimens(draft: Draft, rows: list[Row]) -> None:
     """Set each row's guess: the specimen of the coupons that it is like, or else a new one."""
-    open_ones = {row.name: row for row in rows if row.view and row.view.problem == NO_SPECIMEN}
-    if not open_ones or any(row.view is None for row in rows):
+    if any(row.view is None for row in rows) or all("specimen" in row.entry for row in rows):
         return
     curves: dict[str, pd.DataFrame] = {
         row.name: row.view.curve
         for row in rows
         if row.view and row.view.curve is not None and "force" in row.view.curve
     }
-    known = {row.name: row.entry["specimen"] for row in rows if "specimen" in row.entry}
+    by_name = {row.name: row for row in rows}
     for label, names in calibrate.guess_groups(curves).items():
-        theirs = Counter(known[name] for name in names if name in known)
+        members = [by_name[name] for name in names]
+        theirs = {row.entry["specimen"] for row in members if "specimen" in row.entry}
         while label in draft["specimens"]:
             label += "'"
-        for name in (name for name in names if name in open_ones):
-            open_ones[name].guess = next(iter(theirs)) if len(theirs) == 1 else label
+        for row in members:
+            if "specimen" not in row.entry:
+                row.guess = next(iter(theirs)) if len(theirs) == 1 else label

@@ -7,10 +7,9 @@ from pathlib import Path, PureWindowsPath
 
 import calibrate
 from calibrate import InputError, Inspection
+from calibrate.app.routing import Answer
 from calibrate.app.workspace import Draft, Workspace, unused_name
 from calibrate.runtime.files import SUFFIXES, default_name, safe_name, write_atomically
-
-Answer = dict[str, object]
 
 
 def add_upload(workspace: Workspace, name: str, content: bytes, sheets_wait: bool) -> Answer:

@@ -8,10 +8,8 @@ import pandas as pd
 
 import calibrate
 from calibrate import CalibrateError, Inspection
-from calibrate.app.workspace import Draft, Workspace
+from calibrate.app.workspace import Draft, Workspace, specimen_of
 from calibrate.runtime.files import coupon_name
-
-NO_SPECIMEN = "Give it a specimen."
 
 
 @dataclass
@@ -45,17 +43,14 @@ def alone(draft: Draft, entry: Draft) -> Draft:
 def coupon_view(workspace: Workspace, campaign: Draft) -> CouponView:
     """Of a campaign from `alone`."""
     entry = campaign["coupons"][0]
-    view, specimen = (
-        CouponView(coupon_name(entry)),
-        campaign["specimens"].get(entry.get("specimen")),
-    )
+    view = CouponView(coupon_name(entry))
     try:
         if "specimen" not in entry:
             view.curve = _bare_curve(workspace, entry)
             if campaign["specimens"] or view.curve is None or "force" in view.curve:
-                view.problem = NO_SPECIMEN
+                view.problem = "Give it a specimen."
                 return view
-        elif "shape" not in (specimen or {}):
+        elif "shape" not in specimen_of(campaign, entry):
             view.curve = _bare_curve(workspace, entry)
             view.problem = f"Give the shape and the sizes of the specimen '{entry['specimen']}'."
             return view

@@ -1,6 +1,5 @@
 """One steel's folder: uploaded files, their campaign.toml, and the results. It is the only state."""
 
-import hashlib
 import io
 import itertools
 import json
@@ -19,8 +18,8 @@ import tomli_w
 
 import calibrate
 from calibrate import InputError
-from calibrate.runtime.files import coupon_name, safe_name, write_atomically
-from calibrate.runtime.folder import settle
+from calibrate.runtime.files import coupon_name, name_key, write_atomically
+from calibrate.runtime.folder import checksum, settle
 
 FORMAT = 1
 MAX_FILES = 2000
@@ -39,10 +38,15 @@ def find_coupon(draft: Draft, name: str) -> Draft:
     raise InputError(f"there is no coupon '{name}'. It may have been removed in another tab.")
 
 
+def specimen_of(draft: Draft, entry: Draft) -> Draft:
+    """A coupon's specimen, which is empty until it is given."""
+    return draft["specimens"].get(entry.get("specimen"), {})
+
+
 def unused_name(draft: Draft, wanted: str) -> str:
-    taken = {safe_name(coupon_name(entry)).casefold() for entry in draft["coupons"]}
+    taken = {name_key(coupon_name(entry)) for entry in draft["coupons"]}
     names = itertools.chain([wanted], (f"{wanted}-{i}" for i in itertools.count(2)))
-    return next(name for name in names if safe_name(name).casefold() not in taken)
+    return next(name for name in names if name_key(name) not in taken)
 
 
 class Workspace:
@@ -130,7 +134,7 @@ class Workspace:
         return calibrate.load_result(self.results) if exists else None
 
     def is_current(self, result: "calibrate.Result") -> bool:
-        now = {hashlib.sha256(path.read_bytes()).hexdigest() for path in self.inputs()}
+        now = {checksum(path) for path in self.inputs()}
         return now == set(result.parameters.to_dict()["inputs"].values())
 
     def store(self, stem: str, suffix: str, content: bytes) -> tuple[Path, bool]:

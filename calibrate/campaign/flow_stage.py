@@ -8,7 +8,6 @@ from calibrate.campaign.cautions import Caution, caution
 from calibrate.campaign.coupon import Coupon
 from calibrate.campaign.loaded import LoadedCampaign
 from calibrate.campaign.parameters import FlowCurve
-from calibrate.campaign.summaries import rounded
 from calibrate.campaign.tensile import why_no_neck
 from calibrate.coupons.crack import Crack
 from calibrate.fracture.observation import Observation, observe
@@ -19,6 +18,7 @@ from calibrate.hardening.neck_end import NeckEnd, end_of
 from calibrate.hardening.neck_fit import DISPUTED, fit_extension
 from calibrate.plasticity.law import Law
 from calibrate.runtime.advice import advise, speaking
+from calibrate.runtime.arrays import rounded
 from calibrate.runtime.work import Work
 from calibrate.specimens.tensile import Tensile
 

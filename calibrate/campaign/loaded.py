@@ -23,7 +23,7 @@ from calibrate.errors import InputError, located, suggestion
 from calibrate.hardening.space import Settings
 from calibrate.plasticity.law import STEEL_MODULUS
 from calibrate.runtime.advice import CAMPAIGN, limit_of, speaking
-from calibrate.runtime.files import coupon_name, default_name, safe_name
+from calibrate.runtime.files import coupon_name, default_name, name_key
 from calibrate.tables.source import Data
 
 
@@ -138,8 +138,7 @@ def load_tables(
     for entry in file.coupons:
         name = coupon_name(dict(entry))
         with located(f"coupon '{name}'"):
-            # Each coupon names files, and Windows ignores case.
-            key = safe_name(name).casefold()
+            key = name_key(name)  # each coupon names files
             if key in coupons:
                 raise InputError("another coupon has this name. Give each its own with name.")
             specimen, record = _specimen(file, entry.specimen), None

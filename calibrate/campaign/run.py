@@ -19,10 +19,10 @@ from calibrate.campaign.result import POOR_FIT, CouponResult, ResultData
 from calibrate.campaign.schema import OwnFracture
 from calibrate.campaign.simulate import simulate_path
 from calibrate.campaign.strengths import odd_strengths
-from calibrate.campaign.summaries import add_neck, coupon_result, rounded
+from calibrate.campaign.summaries import add_neck, coupon_result
 from calibrate.errors import InputError
 from calibrate.fracture.case import Steel
-from calibrate.runtime.arrays import FloatArray
+from calibrate.runtime.arrays import FloatArray, rounded
 from calibrate.runtime.cache import key_of
 from calibrate.runtime.work import Work
 

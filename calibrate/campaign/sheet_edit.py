@@ -11,7 +11,7 @@ from typing import Any
 from calibrate.campaign.cautions import listed
 from calibrate.campaign.sheet import Row, read_sheet
 from calibrate.errors import InputError, located
-from calibrate.runtime.files import coupon_name, safe_name
+from calibrate.runtime.files import coupon_name, name_key
 from calibrate.specimens.replicates import SIZE_TOLERANCE
 from calibrate.specimens.shapes import SHAPES
 from calibrate.tables.source import Source
@@ -74,14 +74,16 @@ def _matched(
     by_file: dict[str, list[Table]] = {}
     for entry in (entry for entry in coupons if "file" in entry):
         path = PureWindowsPath(entry["file"])
-        for key in {_key(path.name), _key(path.stem)}:
+        for key in {name_key(path.name), name_key(path.stem)}:
             by_file.setdefault(key, []).append(entry)
-    by_name = {_key(coupon_name(entry)): [entry] for entry in coupons}
+    by_name = {name_key(coupon_name(entry)): [entry] for entry in coupons}
     pairs, strangers, lines = [], [], dict[int, int]()
     for row in rows:
-        found = by_name.get(_key(row.name)) or by_file.get(_key(PureWindowsPath(row.name).name))
+        found = by_name.get(name_key(row.name)) or by_file.get(
+            name_key(PureWindowsPath(row.name).name)
+        )
         if not found and "protocol" in row.keys:
-            found = by_name[_key(row.name)] = [{"name": row.name}]
+            found = by_name[name_key(row.name)] = [{"name": row.name}]
             coupons += found
         if not found:
             strangers.append(row.name)
@@ -98,10 +100,6 @@ def _matched(
             "each row after its file."
         )
     return pairs, strangers
-
-
-def _key(name: str) -> str:
-    return safe_name(name).casefold()
 
 
 def _shape_of(sizes: dict[str, float]) -> str:

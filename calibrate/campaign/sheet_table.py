@@ -94,14 +94,20 @@ def find_tables(source: Source) -> dict[str, SheetTable]:
         raise InputError(
             f"a sheet of coupons may hold {MAX_BYTES / 1e6:g} MB. Keep only its table."
         )
-    found = {}
-    for name, text in read_sheets(source).items():
-        tables = (_table(separator, grid) for separator, grid in grids(text[:MAX_BYTES]))
-        if table := next(filter(None, tables), None):
+    found, sheets = {}, read_sheets(source)
+    for name, text in sheets.items():
+        wholes = grids(text[:MAX_BYTES]) if _may_be_headed(text[:MAX_BYTES]) else ()
+        if table := next(filter(None, (_table(*each) for each in wholes)), None):
             found[name] = table
-        elif _holds_readings(text):
+        elif len(sheets) > 1 and _holds_readings(text):
             return {}
     return found
+
+
+def _may_be_headed(text: bytes) -> bool:
+    """Every sheet has two known columns. Most files are tests, whose many rows this spares."""
+    rows = (row for _, grid in grids(text, _TITLE_ROWS) for row in grid)
+    return any(sum(bool(_role(header_of(0, cell))) for cell in row) >= 2 for row in rows)
 
 
 def _holds_readings(text: bytes) -> bool:

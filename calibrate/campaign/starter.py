@@ -18,7 +18,7 @@ from calibrate.coupons.traverse import is_traverse, read_traverse
 from calibrate.errors import InputError
 from calibrate.runtime.advice import CAMPAIGN, speaking
 from calibrate.runtime.arrays import FloatArray
-from calibrate.runtime.files import SUFFIXES, coupon_name, default_name, safe_name
+from calibrate.runtime.files import SUFFIXES, coupon_name, default_name, name_key
 from calibrate.specimens.shapes import SHAPES, dimension_names
 from calibrate.tables.source import Source
 
@@ -141,7 +141,7 @@ def _add(start: _Start, found: Findings) -> None:
     entry: dict[str, Any] = {"file": record.source.name}
     if record.source.test:
         entry["test"] = record.source.test
-    if safe_name(coupon_name(entry)).casefold() in {safe_name(n).casefold() for n in start.remarks}:
+    if name_key(coupon_name(entry)) in map(name_key, start.remarks):
         entry["name"] = default_name(record.source.name, record.source.test)
     name = coupon_name(entry)
     channels = ", ".join(

@@ -12,7 +12,7 @@ from calibrate.coupons.loading import Loading
 from calibrate.fracture.case import Case
 from calibrate.fracture.likelihood import probability
 from calibrate.fracture.prediction import Prediction
-from calibrate.runtime.arrays import FloatArray
+from calibrate.runtime.arrays import extreme_rows, rounded
 from calibrate.runtime.notes import Note
 from calibrate.solver.mesh import Mesh
 from calibrate.solver.sites import tiles
@@ -23,11 +23,6 @@ if TYPE_CHECKING:
 TENSILE_VALUES = ("proof_stress", "tensile_strength", "uniform_elongation", "elongation")
 
 _PLOTTED_ROWS = 3000
-
-
-def rounded(values: FloatArray) -> list[float]:
-    """Six figures, which keeps saved results small."""
-    return [float(f"{value:.6g}") for value in values.tolist()]
 
 
 def curve_data(curve: Curve) -> CurveData:
@@ -41,14 +36,7 @@ def sketch(curve: Curve) -> CurveData:
     width = 4 * len(curve) // _PLOTTED_ROWS
     if width <= 4:
         return curve_data(curve)
-    starts = np.arange(0, len(curve), width)
-    blocks = np.minimum(starts[:, None] + np.arange(width), len(curve) - 1)
-    extremes = [
-        starts + pick(values[blocks], axis=1)
-        for values in (curve.deformation, curve.load)
-        for pick in (np.argmin, np.argmax)
-    ]
-    return curve_data(curve[np.unique(extremes)])
+    return curve_data(curve[extreme_rows(np.column_stack([curve.deformation, curve.load]), width)])
 
 
 def coupon_result(coupon: Coupon, checks: list[Note]) -> CouponResult:

@@ -47,3 +47,15 @@ def to_lanes(rows: StructArray) -> StructArray:
 def from_lanes(values: FloatArray, count: int) -> FloatArray:
     """From (pack, ..., lane) to (item, ...)."""
     return np.moveaxis(values, -1, 1).reshape(-1, *values.shape[1:-1])[:count]
+
+
+def rounded(values: FloatArray) -> list[float]:
+    """Six figures, which keeps saved results and charts small."""
+    return [float(f"{value:.6g}") for value in values.tolist()]
+
+
+def extreme_rows(columns: FloatArray, width: int) -> IntArray:
+    """In each stretch of `width` rows, those where a column is least or greatest, so spikes show."""
+    starts = np.arange(0, len(columns), width)
+    blocks = columns[np.minimum(starts[:, None] + np.arange(width), len(columns) - 1)]
+    return np.unique([starts[:, None] + pick(blocks, axis=1) for pick in (np.argmin, np.argmax)])

@@ -26,6 +26,11 @@ def safe_name(text: str) -> str:
     return f"_{name}" if not name or _RESERVED.fullmatch(name) else name
 
 
+def name_key(name: str) -> str:
+    """Equal for two names that would make one file, on Windows too."""
+    return safe_name(name).casefold()
+
+
 def unwritable(path: Path, error: OSError) -> InputError:
     held = isinstance(error, PermissionError)
     mend = "Close any program that has it open, or choose" if held else "Choose"

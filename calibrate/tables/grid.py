@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Iterator
+from itertools import islice
 
 from calibrate.errors import located
 from calibrate.tables.sheets import read_sheets
@@ -27,13 +28,16 @@ def first_and_last_lines(source: Source) -> dict[str, dict[int, str]]:
     return found
 
 
-def grids(text: bytes) -> Iterator[tuple[str, Grid]]:
-    """The rows of a small table under each separator that it may have."""
+def grids(text: bytes, most: int | None = None) -> Iterator[tuple[str, Grid]]:
+    """The rows of a small table under each separator that it may have, or the first `most`."""
     for separator in "\t;,":
         rows = csv.reader(
             io.StringIO(text.decode(errors="replace")), delimiter=separator, skipinitialspace=True
         )
         try:
-            yield separator, [[" ".join(cell.split()) for cell in row] for row in rows]
+            yield (
+                separator,
+                [[" ".join(cell.split()) for cell in row] for row in islice(rows, most)],
+            )
         except csv.Error:
             continue

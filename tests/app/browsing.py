@@ -1,34 +1,7 @@
-"""A real server on loopback, and what a user or a script does with it."""
+"""What a user or a script does with a real server on loopback."""
 
 import http.client
-import socket
-import subprocess
-import sys
-from contextlib import contextmanager
 from urllib.parse import urlsplit
-
-
-@contextmanager
-def serving(folder, *options):
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    command = [
-        sys.executable,
-        "-m",
-        "calibrate",
-        "serve",
-        "--port",
-        str(port),
-        "--folder",
-        folder,
-        *options,
-    ]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
-        try:
-            yield process.stdout.readline().split()[1]
-        finally:
-            process.kill()
 
 
 def ask(address, path="/", body=None, **headers):

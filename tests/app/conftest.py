@@ -1,7 +1,8 @@
 from urllib.parse import urlsplit
 
 import pytest
-from browsing import serving
+
+from benchmarks.measure import serving
 
 
 @pytest.fixture

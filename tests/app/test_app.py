@@ -6,10 +6,11 @@ import zipfile
 import numpy as np
 import pulls
 import pytest
-from browsing import download, row, run, save, serving, table, upload
+from browsing import download, row, run, save, table, upload
 from simulated import bar, bar_file, edit, smooth_file
 
 import calibrate
+from benchmarks.measure import serving
 from calibrate.specimens.shapes import TensileRound
 
 

@@ -4,10 +4,11 @@ import json
 import os
 from urllib.parse import urlencode, urlsplit
 
-from browsing import ask, serving
+from browsing import ask
 from simulated import smooth_file
 
 import calibrate
+from benchmarks.measure import serving
 
 
 def test_foreign_hosts_and_origins_are_refused(server):

@@ -8,10 +8,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from browsing import ask, download, row, run, save, serving, table, upload
+from browsing import ask, download, row, run, save, table, upload
 from simulated import STEEL, bar, bar_file, fit, smooth_file, snapshot, write
 
 import calibrate
+from benchmarks.measure import serving
 
 FORMATS = Path(__file__).parents[1] / "formats"
 RADII = (1.5, 3, 6)
