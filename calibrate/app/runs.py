@@ -102,7 +102,7 @@ def find_run(runs: list[Run], number: str | None) -> Run:
 
 
 def _keep(workspace: Workspace, folder: Path, digest: str, campaign: bytes) -> list[Path]:
-    draft = folder.with_name("copying")
+    draft = folder.with_name(".calibrate-copying")
     shutil.rmtree(draft, ignore_errors=True)
     shutil.copytree(workspace.results, draft, ignore=shutil.ignore_patterns(CACHE, SET_ASIDE))
     if checksum(workspace.results / _RESULT) != digest:

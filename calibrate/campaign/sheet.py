@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass, field
 from typing import Any
 
+from calibrate.campaign.cautions import listed
 from calibrate.campaign.schema import AT_END, MAX_COUPONS
 from calibrate.campaign.sheet_table import SheetTable, find_tables, plain_words
 from calibrate.errors import InputError, located, suggestion
@@ -35,7 +36,10 @@ class Row:
     specimen: str = ""
     shape: str = ""
     sizes: dict[str, float] = field(default_factory=dict)  # mm
-    keys: dict[str, Any] = field(default_factory=dict)  # as in a coupon's table; None removes one
+    keys: dict[str, Any] = field(
+        default_factory=dict
+    )  # as in a coupon's table; a crack of True has no place
+    assumes_first_pull: bool = False
 
 
 def read_sheet(source: Source) -> tuple[list[Row], list[str]]:
@@ -61,8 +65,8 @@ def read_sheet(source: Source) -> tuple[list[Row], list[str]]:
     known = ", ".join(name.replace("_", " ") for name in (*dimension_names(), *_OTHERS))
     text = f"Passed over the columns {', '.join(map(repr, passed))}. Those read are {known}."
     notes = [text] if passed else []
-    if "displacement" in table.roles and "excursion" not in table.roles:
-        notes.append("The sheet has no column 'excursion', so each crack is in the first pull.")
+    if assumed := [row.name for row in rows if row.assumes_first_pull]:
+        notes.append(f"No excursion is given for {listed(assumed)}, so the first pull was taken.")
     return rows, notes
 
 
@@ -106,11 +110,11 @@ def _row(table: SheetTable, line: int, cells: list[str], decimal: str) -> Row:
     if table.naming not in given:
         raise InputError("it has no coupon's name. Give one, or delete the line.")
     specimen = given.get("group", given.get("specimen", "") if table.naming != "specimen" else "")
-    keys = {k: given[k] for k in ("protocol", "edge", "use", "reduction_of_area") if k in given}
+    keys = {k: v for k, v in given.items() if k in ("protocol", "edge", "use", "reduction_of_area")}
     sizes = {name: given[name] for name in dimension_names() if name in given}
-    return Row(
-        line, given[table.naming], specimen, given.get("shape", ""), sizes, keys | _crack(given)
-    )
+    keys |= _crack(given)
+    assumed = isinstance(keys.get("crack"), dict) and "excursion" not in given
+    return Row(line, given[table.naming], specimen, given.get("shape", ""), sizes, keys, assumed)
 
 
 def _value(role: str, cell: str, header: Header, decimal: str) -> Any:
@@ -154,8 +158,7 @@ def _crack(given: dict[str, Any]) -> dict[str, Any]:
         }
     if "excursion" in given and said in (None, True):
         raise InputError("its crack has an excursion and no displacement. Give both, or 'end'.")
-    # 'Yes' says that it cracked but not where, so that is left to be found.
-    return {} if said is None else {"crack": None if said is True else said}
+    return {} if said is None else {"crack": said}
 
 
 def _outcome(cell: str) -> bool | str:

@@ -34,10 +34,13 @@ def _apply(tables: Table, rows: Sequence[Row]) -> list[str]:
     for row, entry in pairs:
         if "protocol" in row.keys and "file" in entry:
             del row.keys["protocol"]  # its record says what was done
-        for key, value in row.keys.items():
-            entry[key] = value
-            if value is None:
-                del entry[key]
+        stated = entry.get("crack")
+        entry |= row.keys
+        # 'Yes' says that it cracked but not where. A place stays, and a run-out is left to be found.
+        if entry.get("crack") is True:
+            del entry["crack"]
+            if stated:
+                entry["crack"] = stated
         if row.specimen:
             entry["specimen"] = row.specimen
     _group_by_sizes([(r, e) for r, e in pairs if not r.specimen], specimens)

@@ -81,6 +81,14 @@ def test_units_are_converted_and_what_is_unused_is_named(tmp_path):
     assert all(words in " ".join(said) for words in ("'B9'", "'Final diameter'", "first pull"))
 
 
+def test_an_empty_excursion_is_named_and_a_yes_keeps_a_placed_crack(tmp_path):
+    tables, said = applied(tmp_path, SHEET.replace(",3,-0.125", ",,-0.125"))
+    assert said[1:] == ["No excursion is given for 'A3', so the first pull was taken."]
+    again, _ = applied(tmp_path, "name,cracked\nA1,yes\nA2,yes\n7,yes\n", tables)
+    cracks = [coupon.get("crack") for coupon in again["coupons"]]
+    assert cracks == ["end", None, *(coupon["crack"] for coupon in tables["coupons"][2:])]
+
+
 def test_with_no_specimens_named_the_sizes_make_them(tmp_path):
     rows = [line.split(",") for line in SHEET.splitlines()]
     tables, _ = applied(tmp_path, "\n".join(",".join(r[:1] + r[2:]) for r in rows))
