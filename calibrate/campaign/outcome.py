@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 
 UNDECIDED = "undecided"
 _FAR_PAST = 1.5  # times the elongation at a crack
+_BARELY_YIELDED = 5.0  # times the elastic stretch at the peak load; a ductile crack takes tens
 _LATER_EXCURSIONS = 4  # two cycles, in which a crack may not yet show in the load
 _KEPT = 0.9  # of the peak load: a sound notch loses a few percent as it ratchets
 _SAME_MOMENT = 0.02  # of the range of displacement: about the scatter between replicates
@@ -171,6 +172,12 @@ def _stated_crack(coupon: Coupon, targets: tuple[float, ...], notes: list[Note])
         text = (
             "Its crack is given as the end of the record, which ends unloaded, so its last peak "
             f"was taken. If it did not crack, {mark_run_out()}."
+        )
+        notes.append(Note(text, "crack-disputed"))
+    elif len(targets) == 1 and targets[0] * cleaned.elastic.slope < _BARELY_YIELDED * curve.peak:
+        text = (
+            f"Its crack is given as the end of the record, at {targets[0]:.3g} mm, where it has "
+            f"barely yielded. If the file stops early or the break was brittle, {mark_run_out()}."
         )
         notes.append(Note(text, "crack-disputed"))
     return crack

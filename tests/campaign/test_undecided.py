@@ -79,3 +79,13 @@ def test_a_record_that_ends_otherwise_is_no_quiet_crack(lab):
 def test_end_warns_where_the_load_dropped_earlier(campaign):
     edit(campaign, "{ excursion = 1, displacement = 2.433 }", '"end"')
     assert "the load drops sharply" in calibrate.load(campaign).coupons["pull"].warnings[0]
+
+
+def test_a_record_that_stops_just_past_yield_is_a_doubtful_crack(tmp_path):
+    def warnings(end):
+        bar_file(tmp_path / "a.csv", bar(), end, rows=400)
+        coupon = {"file": "a.csv", "specimen": "s", "crack": "end"}
+        plan = {"specimens": {"s": bar()}, "coupons": [coupon]}
+        return " ".join(calibrate.load(plan, within=tmp_path).warnings)
+
+    assert "barely yielded" in warnings(0.05) and warnings(2.0) == ""
